@@ -1,0 +1,1 @@
+//! Reads an elrkfv case file and builds its solver.

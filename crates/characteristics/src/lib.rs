@@ -1,0 +1,1 @@
+//! Node speeds, traceback grids and the conservative remap.

@@ -1,0 +1,1 @@
+//! Solves convection-diffusion equations from a case file.

@@ -1,0 +1,1 @@
+//! Sine, cosine and exponential that the compiler can vectorise.

@@ -1,0 +1,1 @@
+//! Eulerian-Lagrangian Runge-Kutta finite volume solver for convection-diffusion equations.

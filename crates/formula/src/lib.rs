@@ -1,0 +1,1 @@
+//! Formulas parsed, differentiated and evaluated over slices.

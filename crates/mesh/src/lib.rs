@@ -1,0 +1,1 @@
+//! Uniform grids in one to three dimensions and fields of cell averages.

@@ -1,0 +1,1 @@
+//! Convection-diffusion test problems with their exact solutions.

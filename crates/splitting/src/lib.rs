@@ -1,0 +1,1 @@
+//! Dimensional splitting of finite volume fields along Gauss lines.

@@ -1,0 +1,1 @@
+//! Butcher tableaux, implicit band solves and step-size control.

@@ -1,0 +1,1 @@
+//! Tests of the solver through its public interface.

@@ -1,0 +1,134 @@
+//! The average over one cell by bisection, one axis inside another.
+//!
+//! The innermost integral finds a jump to many digits, so the outer ones see only kinks. That is
+//! far cheaper than cutting the cell into boxes.
+
+use crate::{GaussRule, Grid, LineFunction};
+
+const GAUSS_POINTS: usize = 4;
+const POINTS: usize = GAUSS_POINTS + 5;
+
+/// How far inside a cell its ends are sampled, so that a jump on a face troubles neither side.
+const INSET: f64 = 1e-10;
+
+/// Function values that the rough cells of one field may use between them.
+const TOTAL_SAMPLES: f64 = 2e9;
+
+/// Two rules of degree seven: Gauss's gives the value, and Lobatto's, which reaches the ends of
+/// the interval, checks it.
+pub(crate) struct Rules {
+    nodes: [f64; POINTS],
+    weights: [f64; POINTS],
+}
+
+impl Rules {
+    pub(crate) fn new() -> Self {
+        let gauss = GaussRule::new(GAUSS_POINTS);
+        let (end, inner) = (0.5 - INSET, (3.0_f64 / 28.0).sqrt());
+        let mut nodes = [0.0, 0.0, 0.0, 0.0, -end, -inner, 0.0, inner, end];
+        let mut weights = [0.0, 0.0, 0.0, 0.0, 9.0, 49.0, 64.0, 49.0, 9.0].map(|w| w / 180.0);
+        nodes[..GAUSS_POINTS].copy_from_slice(gauss.nodes());
+        weights[..GAUSS_POINTS].copy_from_slice(gauss.weights());
+        Self { nodes, weights }
+    }
+
+    pub(crate) fn gauss(&self) -> (&[f64], &[f64]) {
+        (&self.nodes[..GAUSS_POINTS], &self.weights[..GAUSS_POINTS])
+    }
+
+    pub(crate) fn lobatto(&self) -> (&[f64], &[f64]) {
+        (&self.nodes[GAUSS_POINTS..], &self.weights[GAUSS_POINTS..])
+    }
+}
+
+/// A part of the cell along one axis, in cell widths from the cell's centre.
+#[derive(Clone, Copy, Default)]
+struct Piece {
+    centre: f64,
+    length: f64,
+    mean: f64,
+    error: f64,
+}
+
+pub(crate) struct Subdivision<'a> {
+    grid: &'a Grid,
+    rules: &'a Rules,
+    function: &'a LineFunction<'a>,
+    range: f64,
+    tolerance: f64,
+    most_pieces: usize,
+}
+
+impl<'a> Subdivision<'a> {
+    /// `range` is the spread of the field's values, and `rough_cells` the cells to be averaged.
+    pub(crate) fn new(
+        grid: &'a Grid,
+        rules: &'a Rules,
+        function: &'a LineFunction<'a>,
+        range: f64,
+        rough_cells: usize,
+    ) -> Self {
+        let dimensions = grid.dimensions();
+        let (tolerance, most_pieces) = [(1e-14, 200), (1e-7, 64), (1e-3, 10)][dimensions - 1];
+        // A function that is rough everywhere must not take for ever.
+        let samples_per_axis = (TOTAL_SAMPLES / rough_cells as f64).powf(1.0 / dimensions as f64);
+        let affordable = (samples_per_axis / (2 * POINTS) as f64) as usize;
+        let most_pieces = affordable.clamp(2, most_pieces);
+        Self { grid, rules, function, range, tolerance, most_pieces }
+    }
+
+    pub(crate) fn average(&self, cell: usize) -> f64 {
+        self.average_from(0, self.grid.centre(cell))
+    }
+
+    /// The average over `axis` and all later axes, about `centre`.
+    fn average_from(&self, axis: usize, centre: [f64; 3]) -> f64 {
+        let mut pieces = Vec::with_capacity(self.most_pieces);
+        pieces.extend(self.halves(axis, centre, Piece { length: 1.0, ..Piece::default() }));
+        loop {
+            let base = pieces[0].mean;
+            let mean = base + pieces.iter().map(|p| p.length * (p.mean - base)).sum::<f64>();
+            let worst = (0..pieces.len())
+                .max_by(|&a, &b| pieces[a].error.total_cmp(&pieces[b].error))
+                .unwrap_or_default();
+            let scale = pieces.iter().map(|p| p.length * (p.mean - mean).abs()).sum::<f64>();
+            let limit = self.tolerance * self.range.max(scale) + f64::EPSILON * mean.abs();
+            if pieces[worst].error > limit && pieces.len() < self.most_pieces {
+                let piece = pieces.swap_remove(worst);
+                pieces.extend(self.halves(axis, centre, piece));
+            } else {
+                return mean;
+            }
+        }
+    }
+
+    fn halves(&self, axis: usize, centre: [f64; 3], whole: Piece) -> [Piece; 2] {
+        let length = whole.length / 2.0;
+        let centres = [whole.centre - length / 2.0, whole.centre + length / 2.0];
+        let width = self.grid.axes()[axis].width();
+        let along: [f64; 2 * POINTS] = std::array::from_fn(|point| {
+            let offset = centres[point / POINTS] + length * self.rules.nodes[point % POINTS];
+            centre[axis] + width * offset
+        });
+        let mut samples = [0.0; 2 * POINTS];
+        if axis + 1 == self.grid.dimensions() {
+            (self.function)(axis, &along, centre, &mut samples);
+        } else {
+            for (sample, &coordinate) in samples.iter_mut().zip(&along) {
+                let mut position = centre;
+                position[axis] = coordinate;
+                *sample = self.average_from(axis + 1, position);
+            }
+        }
+        [0, 1].map(|half| {
+            let samples = &samples[half * POINTS..][..POINTS];
+            let departure =
+                |point: usize| self.rules.weights[point] * (samples[point] - samples[0]);
+            let gauss: f64 = (0..GAUSS_POINTS).map(departure).sum();
+            let lobatto: f64 = (GAUSS_POINTS..POINTS).map(departure).sum();
+            // Rounding can put an end sample on a singularity; that piece is as fine as it gets.
+            let error = if lobatto.is_finite() { length * (gauss - lobatto).abs() } else { 0.0 };
+            Piece { centre: centres[half], length, mean: samples[0] + gauss, error }
+        })
+    }
+}

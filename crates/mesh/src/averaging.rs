@@ -1,0 +1,128 @@
+//! Cell averages of a function: one quadrature everywhere, and adaptive ones where it fails.
+
+use rayon::prelude::*;
+
+use crate::adaptive::{Rules, Subdivision};
+use crate::{Error, Field, GaussRule, Grid};
+
+/// A function of position, evaluated for many points on a line at once.
+///
+/// The arguments are the line's axis, the points' coordinates on it, a position that gives their
+/// other coordinates, and the slice to fill.
+pub type LineFunction<'a> = dyn Fn(usize, &[f64], [f64; 3], &mut [f64]) + Sync + 'a;
+
+/// Cells in one parallel task.
+const BLOCK: usize = 256;
+
+/// The disagreement between two rules, relative to the data's range, that calls for subdivision.
+const SMOOTH_TOLERANCE: f64 = 1e-11;
+
+impl Field {
+    /// The `resolution` of [`Field::average`].
+    pub const DEFAULT_RESOLUTION: usize = 1 << 15;
+
+    /// The cell averages of `function`, which may have jumps and peaks narrower than a cell.
+    ///
+    /// A cell that a jump cuts is right to about 1e-13 of the jump in 1D, 1e-7 in 2D and 1e-3 in
+    /// 3D.
+    pub fn average<const D: usize>(
+        grid: &Grid,
+        function: impl Fn([f64; D]) -> f64 + Sync,
+    ) -> Result<Self, Error> {
+        if D != grid.dimensions() {
+            return Err(Error::FunctionDimensions { function: D, grid: grid.dimensions() });
+        }
+        Self::average_lines(grid, Self::DEFAULT_RESOLUTION, &|axis, along, mut position, out| {
+            for (out, &coordinate) in out.iter_mut().zip(along) {
+                position[axis] = coordinate;
+                *out = function(std::array::from_fn(|axis| position[axis]));
+            }
+        })
+    }
+
+    /// As [`Field::average`], for a function that takes whole lines of points.
+    ///
+    /// The domain is searched in at least `resolution` boxes, at nine points along each axis of a
+    /// box. A feature that vanishes at all of those points is missed.
+    pub fn average_lines(
+        grid: &Grid,
+        resolution: usize,
+        function: &LineFunction<'_>,
+    ) -> Result<Self, Error> {
+        let ratio = resolution as f64 / grid.cells() as f64;
+        let pieces = ratio.powf(1.0 / grid.dimensions() as f64).ceil().max(1.0) as usize;
+        let boxes = grid.refined(pieces);
+        let rules = Rules::new();
+        let mut values = tensor_averages(&boxes, rules.gauss(), function);
+        let check = tensor_averages(&boxes, rules.lobatto(), function);
+
+        let finite = || values.iter().chain(&check).copied().filter(|value| value.is_finite());
+        let (low, high) = (finite().fold(f64::MAX, f64::min), finite().fold(f64::MIN, f64::max));
+        let range = (high - low).max(0.0);
+        let limit = SMOOTH_TOLERANCE * range + 8.0 * f64::EPSILON * low.abs().max(high.abs());
+        // Subdivision cannot mend a NaN, which compares false here and is reported below.
+        let is_rough = |value: f64, check: f64| (value - check).abs() > limit;
+        let rough = values.iter().zip(&check).filter(|&(&a, &b)| is_rough(a, b)).count();
+        let subdivision = Subdivision::new(&boxes, &rules, function, range, rough);
+        values.par_iter_mut().zip(&check).enumerate().for_each(|(cell, (value, &check))| {
+            if is_rough(*value, check) {
+                *value = subdivision.average(cell);
+            } else if !check.is_finite() {
+                *value = check;
+            }
+        });
+        let field = Self::new(boxes, values)?;
+        if pieces == 1 { Ok(field) } else { field.coarsen(grid) }
+    }
+
+    /// The cell averages of `function` as `rule`, applied along every axis, gives them.
+    pub fn quadrature(
+        grid: &Grid,
+        rule: &GaussRule,
+        function: &LineFunction<'_>,
+    ) -> Result<Self, Error> {
+        Self::new(grid.clone(), tensor_averages(grid, (rule.nodes(), rule.weights()), function))
+    }
+}
+
+fn tensor_averages(
+    grid: &Grid,
+    (nodes, weights): (&[f64], &[f64]),
+    function: &LineFunction<'_>,
+) -> Vec<f64> {
+    let last = grid.dimensions() - 1;
+    let axes = grid.axes();
+    let (row_length, width) = (axes[last].cells(), axes[last].width());
+    let mut averages = vec![0.0; grid.cells()];
+    let blocks = averages.par_chunks_mut(row_length).enumerate().flat_map(|(row, averages)| {
+        let numbered = move |(block, averages)| (row * row_length + block * BLOCK, averages);
+        averages.par_chunks_mut(BLOCK).enumerate().map(numbered)
+    });
+    blocks.for_each(|(first_cell, averages): (usize, &mut [f64])| {
+        let count = averages.len();
+        let (mut along, mut samples, mut base) = ([0.0; BLOCK], [0.0; BLOCK], [0.0; BLOCK]);
+        for point in 0..nodes.len().pow(axes.len() as u32) {
+            let node_on = |axis: usize| point / nodes.len().pow(axis as u32) % nodes.len();
+            let mut position = grid.centre(first_cell);
+            let mut weight = 1.0;
+            for (index, axis) in axes.iter().enumerate() {
+                position[index] += nodes[node_on(index)] * axis.width();
+                weight *= weights[node_on(index)];
+            }
+            let offset = (first_cell % row_length) as f64 + 0.5 + nodes[node_on(last)];
+            for (cell, along) in along[..count].iter_mut().enumerate() {
+                *along = axes[last].lower() + (offset + cell as f64) * width;
+            }
+            function(last, &along[..count], position, &mut samples[..count]);
+            // Summing departures from the first sample keeps a constant exact.
+            if point == 0 {
+                base = samples;
+            }
+            for ((average, sample), base) in averages.iter_mut().zip(&samples).zip(&base) {
+                *average += weight * (sample - base);
+            }
+        }
+        averages.iter_mut().zip(&base).for_each(|(average, base)| *average += base);
+    });
+    averages
+}

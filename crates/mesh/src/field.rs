@@ -1,0 +1,124 @@
+use crate::{Error, Grid};
+
+/// One finite average for each cell of a grid, in the grid's order.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Field {
+    grid: Grid,
+    values: Vec<f64>,
+}
+
+/// The size of a difference between two fields.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Norms {
+    /// Cell volume × Σ |e|.
+    pub l1: f64,
+    /// sqrt(cell volume × Σ e²).
+    pub l2: f64,
+    /// max |e|.
+    pub linf: f64,
+}
+
+impl Field {
+    /// Wraps cell averages that are already known.
+    pub fn new(grid: Grid, values: Vec<f64>) -> Result<Self, Error> {
+        check(&grid, &values)?;
+        Ok(Self { grid, values })
+    }
+
+    /// The grid.
+    #[inline]
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// The cell averages.
+    #[inline]
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// The cell averages, without a copy.
+    pub fn into_values(self) -> Vec<f64> {
+        self.values
+    }
+
+    /// Exchanges the cell averages with `values`. On an error neither changes.
+    pub fn swap_values(&mut self, values: &mut Vec<f64>) -> Result<(), Error> {
+        check(&self.grid, values)?;
+        std::mem::swap(&mut self.values, values);
+        Ok(())
+    }
+
+    /// The integral over the grid, summed so that rounding does not grow with the cell count.
+    pub fn mass(&self) -> f64 {
+        let (mut sum, mut lost) = (0.0_f64, 0.0);
+        for &value in &self.values {
+            let next = sum + value;
+            let taken = next - sum;
+            lost += (sum - (next - taken)) + (value - taken);
+            sum = next;
+        }
+        (sum + lost) * self.grid.cell_volume()
+    }
+
+    /// The least cell average.
+    pub fn min(&self) -> f64 {
+        self.values.iter().copied().fold(f64::INFINITY, f64::min)
+    }
+
+    /// The greatest cell average.
+    pub fn max(&self) -> f64 {
+        self.values.iter().copied().fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// The norms of the difference from a field on the same grid.
+    pub fn distance(&self, other: &Self) -> Result<Norms, Error> {
+        if self.grid != other.grid {
+            return Err(Error::GridMismatch);
+        }
+        let errors = || self.values.iter().zip(&other.values).map(|(a, b)| (a - b).abs());
+        let linf = errors().fold(0.0, f64::max);
+        // Squares are taken relative to the largest error, so they neither overflow nor vanish.
+        let unit = linf.max(f64::MIN_POSITIVE);
+        let squares: f64 = errors().map(|error| (error / unit).powi(2)).sum();
+        let volume = self.grid.cell_volume();
+        Ok(Norms { l1: volume * errors().sum::<f64>(), l2: unit * (volume * squares).sqrt(), linf })
+    }
+
+    /// The averages over the cells of `coarse`, each of which must be a block of this field's.
+    pub fn coarsen(&self, coarse: &Grid) -> Result<Self, Error> {
+        let nested = self.grid.dimensions() == coarse.dimensions()
+            && self.grid.axes().iter().zip(coarse.axes()).all(|(fine, coarse)| {
+                (fine.lower(), fine.upper()) == (coarse.lower(), coarse.upper())
+                    && fine.cells() % coarse.cells() == 0
+            });
+        if !nested {
+            return Err(Error::GridMismatch);
+        }
+        let [_, ny, nz] = self.grid.shape();
+        let [px, py, pz] = [0, 1, 2].map(|axis| self.grid.shape()[axis] / coarse.shape()[axis]);
+        let block_average = |cell| {
+            let [i, j, k] = coarse.indices(cell);
+            let row = |a: usize, b: usize| ((i * px + a) * ny + j * py + b) * nz + k * pz;
+            // Summing departures from one value keeps a constant block exact.
+            let first = self.values[row(0, 0)];
+            let rows = (0..px * py).flat_map(|n| &self.values[row(n / py, n % py)..][..pz]);
+            first + rows.map(|value| value - first).sum::<f64>() / (px * py * pz) as f64
+        };
+        Self::new(coarse.clone(), (0..coarse.cells()).map(block_average).collect())
+    }
+}
+
+fn check(grid: &Grid, values: &[f64]) -> Result<(), Error> {
+    if values.len() != grid.cells() {
+        return Err(Error::Length { cells: grid.cells(), values: values.len() });
+    }
+    // Without an early exit inside a block the test vectorises.
+    let is_finite = |block: &[f64]| block.iter().fold(true, |all, value| all & value.is_finite());
+    if values.chunks(1024).all(is_finite) {
+        return Ok(());
+    }
+    let cell = values.iter().position(|value| !value.is_finite()).unwrap_or_default();
+    Err(Error::NotFinite { value: values[cell], position: grid.centre(cell) })
+}

@@ -24,13 +24,23 @@ pub(super) struct Ruler {
 impl Ruler {
     /// As many ticks as fit along `length` without their labels touching.
     pub fn new(side: Side, scale: &Scale, name: &str, length: f64) -> Self {
-        let ticks = match side {
+        let mut ticks = match side {
             Side::Left | Side::Right => scale.ticks((length / 40.0).min(9.0)),
             Side::Bottom => {
                 let dense = scale.ticks((length / 50.0).min(10.0));
                 scale.ticks((length / (widest(&dense) + 18.0).max(50.0)).min(10.0))
             }
         };
+        // On a very short axis even three labels can collide.
+        let room = if matches!(side, Side::Bottom) { widest(&ticks) + 6.0 } else { TICK + 4.0 };
+        let mut free_from = f64::NEG_INFINITY;
+        for tick in ticks.iter_mut().filter(|tick| !tick.label.is_empty()) {
+            if tick.fraction * length < free_from {
+                tick.label.clear();
+            } else {
+                free_from = tick.fraction * length + room;
+            }
+        }
         Self { side, ticks, caption: scale.caption(name) }
     }
 
@@ -41,7 +51,7 @@ impl Ruler {
 
     /// How far a horizontal axis's labels can reach past its ends.
     pub fn overhang(&self) -> f64 {
-        (widest(&self.ticks) / 2.0).ceil()
+        (widest(&self.ticks) / 2.0).ceil() + 6.0
     }
 
     pub fn draw_grid(&self, picture: &mut Picture, area: Rectangle) {
@@ -74,7 +84,12 @@ impl Ruler {
             Side::Right => ([area.right() + self.width() - 13.0, y], Anchor::Upright, area.height),
         };
         let size = font::size_to_fit(&self.caption, LABEL, length + 60.0);
-        picture.text(&self.caption, baseline, size, anchor);
+        if matches!(anchor, Anchor::Upright) && self.caption.chars().count() == 1 {
+            // A lone "u" on its side reads as "n" or "c".
+            picture.text(&self.caption, [baseline[0] - 5.0, y + 5.0], size, Anchor::Middle);
+        } else {
+            picture.text(&self.caption, baseline, size, anchor);
+        }
     }
 }
 

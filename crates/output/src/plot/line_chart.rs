@@ -150,7 +150,7 @@ impl LineChart {
         let vertical = Ruler::new(Side::Left, &scales[1], &self.labels[1], area_height);
         let left = vertical.width();
         let horizontal = Ruler::new(Side::Bottom, &scales[0], &self.labels[0], width - left - 30.0);
-        let right = (horizontal.overhang() + 6.0).max(22.0);
+        let right = horizontal.overhang().max(22.0);
         let area = Rectangle { left, top, width: width - left - right, height: area_height };
         for ruler in [&horizontal, &vertical] {
             ruler.draw_grid(&mut picture, area);

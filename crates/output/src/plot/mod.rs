@@ -19,3 +19,6 @@ pub use gif::Gif;
 pub use heat_map::HeatMap;
 pub use line_chart::{LineChart, Series};
 pub use picture::Picture;
+
+pub(crate) use labels::rounded;
+pub(crate) use section::section;

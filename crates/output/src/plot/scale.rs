@@ -18,7 +18,7 @@ pub(super) struct Tick {
     pub label: String,
 }
 
-/// An interval of positive length. On a logarithmic scale its ends are powers of ten's exponents.
+/// An interval of positive length. On a logarithmic scale it holds the logarithms of its ends.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Scale {
     lower: f64,
@@ -159,7 +159,8 @@ impl Scale {
 
 fn coordinate(value: f64, logarithmic: bool) -> Option<f64> {
     let coordinate = if logarithmic { value.log10() } else { value };
-    coordinate.is_finite().then(|| coordinate.clamp(-LARGEST, LARGEST))
+    let has_ticks = !logarithmic || coordinate.abs() < -NARROWEST.log10();
+    (coordinate.is_finite() && has_ticks).then(|| coordinate.clamp(-LARGEST, LARGEST))
 }
 
 #[cfg(test)]

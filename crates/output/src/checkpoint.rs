@@ -1,0 +1,221 @@
+//! Saved states from which a run continues exactly.
+//!
+//! A file is [`MAGIC`], the format version (`u32`), the header's length (`u64`), the [`Header`] as
+//! JSON, the field, the frames recorded before the field's time, and the CRC-32 of all that.
+//! Numbers are little-endian. The magic, the version and the checksum keep their places in every
+//! version, which is how a newer file is told from a damaged one.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use mesh::{Field, Grid};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::binary::{check_grid, read_little_endian, write_little_endian};
+use crate::spool::Spool;
+use crate::{Destination, Error};
+
+const MAGIC: &[u8; 8] = b"ELRKFVCK";
+const VERSION: u32 = 1;
+const HEADER_OFFSET: u64 = 20;
+const CHECKSUM_LENGTH: u64 = 4;
+
+#[derive(Debug, Serialize, Deserialize)]
+struct Header {
+    fingerprint: String,
+    cells: Vec<usize>,
+    time: f64,
+    /// The times of the frames so far. One at `time` is the field itself, and is not stored twice.
+    frames: Vec<f64>,
+    progress: serde_json::Value,
+}
+
+impl Header {
+    fn stored_frames(&self) -> usize {
+        self.frames.iter().take_while(|&&time| time < self.time).count()
+    }
+}
+
+fn cells(grid: &Grid) -> Vec<usize> {
+    grid.axes().iter().map(|axis| axis.cells()).collect()
+}
+
+/// Saves a run's state again and again to one file.
+///
+/// A checkpoint holds the frames so far as well, so a resumed run needs no other file to write
+/// the same results as an unbroken one.
+#[derive(Debug)]
+pub struct CheckpointWriter {
+    destination: Destination,
+    grid: Grid,
+    fingerprint: String,
+    frames: Spool,
+}
+
+impl CheckpointWriter {
+    /// Prepares to save states of the case with this grid and fingerprint. Writes nothing yet.
+    pub fn new(destination: Destination, grid: &Grid, fingerprint: &str) -> Result<Self, Error> {
+        let frames = Spool::new(destination.folder()).map_err(|cause| destination.error(cause))?;
+        Ok(Self { destination, grid: grid.clone(), fingerprint: fingerprint.to_owned(), frames })
+    }
+
+    /// The file's path, as it was claimed.
+    pub fn path(&self) -> &Path {
+        self.destination.path()
+    }
+
+    /// Puts a frame into all later saves. Frames must come in order of time.
+    pub fn add_frame(&mut self, time: f64, field: &Field) -> Result<(), Error> {
+        check_grid(field, &self.grid)
+            .and_then(|()| self.frames.push(time, field.values()))
+            .map_err(|cause| self.destination.error(cause))
+    }
+
+    /// Replaces the file with this state. `progress` is whatever else the solver needs to go on.
+    pub fn save(&self, time: f64, field: &Field, progress: &impl Serialize) -> Result<(), Error> {
+        self.destination.write(|writer| {
+            check_grid(field, &self.grid)?;
+            let header = Header {
+                fingerprint: self.fingerprint.clone(),
+                cells: cells(&self.grid),
+                time,
+                frames: self.frames.times().iter().copied().take_while(|&at| at <= time).collect(),
+                progress: serde_json::to_value(progress)?,
+            };
+            let json = serde_json::to_vec(&header)?;
+            let mut summed = Checksummed::new(writer);
+            summed.write_all(MAGIC)?;
+            summed.write_all(&VERSION.to_le_bytes())?;
+            summed.write_all(&(json.len() as u64).to_le_bytes())?;
+            summed.write_all(&json)?;
+            write_little_endian(&mut summed, field.values())?;
+            self.frames.copy(header.stored_frames(), &mut summed)?;
+            summed.writer.write_all(&summed.checksum.finalize().to_le_bytes())
+        })
+    }
+}
+
+/// A saved state that is known to be whole and to belong to the case at hand.
+#[derive(Debug)]
+pub struct Checkpoint {
+    path: PathBuf,
+    file: File,
+    grid: Grid,
+    header: Header,
+    data_offset: u64,
+}
+
+impl Checkpoint {
+    /// Checks the file from end to end, and that it was saved with this grid and fingerprint.
+    pub fn open(path: &Path, grid: &Grid, fingerprint: &str) -> Result<Self, Error> {
+        let unreadable = |cause| Error::UnreadableCheckpoint { path: path.into(), cause };
+        let metadata = std::fs::metadata(path).map_err(unreadable)?;
+        if !metadata.is_file() {
+            return Err(unreadable(io::Error::other("it is not a plain file")));
+        }
+        let file = File::open(path).map_err(unreadable)?;
+        let mut start = Vec::new();
+        (&file).take(HEADER_OFFSET).read_to_end(&mut start).map_err(unreadable)?;
+        if start.iter().zip(MAGIC).any(|(found, expected)| found != expected) {
+            return Err(Error::NotACheckpoint { path: path.into() });
+        }
+        let length = metadata.len().checked_sub(HEADER_OFFSET + CHECKSUM_LENGTH);
+        let (Some(length), Some(&version), Some(&header_length)) =
+            (length, start.get(MAGIC.len()..).and_then(<[u8]>::first_chunk), start.last_chunk())
+        else {
+            return Err(damaged(path, "it is cut short"));
+        };
+        if !checksum_holds(&file, HEADER_OFFSET + length).map_err(unreadable)? {
+            return Err(damaged(path, "it is cut short or altered, for its checksum is wrong"));
+        }
+        let version = u32::from_le_bytes(version);
+        if version != VERSION {
+            return Err(Error::CheckpointVersion { path: path.into(), version, known: VERSION });
+        }
+
+        let header_length = u64::from_le_bytes(header_length).min(length);
+        (&file).seek(SeekFrom::Start(HEADER_OFFSET)).map_err(unreadable)?;
+        let json = io::BufReader::new((&file).take(header_length));
+        let header: Header = serde_json::from_reader(json).map_err(|cause| damaged(path, cause))?;
+        if header.fingerprint != fingerprint || header.cells != cells(grid) {
+            return Err(Error::ForeignCheckpoint { path: path.into() });
+        }
+        let in_order = header.frames.is_sorted() && header.frames.last() <= Some(&header.time);
+        let data_length = 8 * grid.cells() as u128 * (1 + header.stored_frames() as u128);
+        if !in_order || data_length != u128::from(length - header_length) {
+            return Err(damaged(path, "its header does not match its data"));
+        }
+        let data_offset = HEADER_OFFSET + header_length;
+        Ok(Self { path: path.into(), file, grid: grid.clone(), header, data_offset })
+    }
+
+    /// The time of the saved state.
+    pub fn time(&self) -> f64 {
+        self.header.time
+    }
+
+    /// What was saved beside the field.
+    pub fn progress<Progress: DeserializeOwned>(&self) -> Result<Progress, Error> {
+        Progress::deserialize(&self.header.progress).map_err(|cause| damaged(&self.path, cause))
+    }
+
+    /// Reads the saved field.
+    pub fn field(&self) -> Result<Field, Error> {
+        self.read(0)
+    }
+
+    /// Reads the frames so far with their times, one at a time.
+    pub fn frames(&self) -> impl Iterator<Item = Result<(f64, Field), Error>> {
+        self.header.frames.iter().enumerate().map(|(frame, &time)| {
+            Ok((time, self.read(if time < self.header.time { 1 + frame } else { 0 })?))
+        })
+    }
+
+    fn read(&self, array: usize) -> Result<Field, Error> {
+        let offset = self.data_offset + 8 * array as u64 * self.grid.cells() as u64;
+        let values = (&self.file)
+            .seek(SeekFrom::Start(offset))
+            .and_then(|_| read_little_endian(&self.file, self.grid.cells()))
+            .map_err(|cause| Error::UnreadableCheckpoint { path: self.path.clone(), cause })?;
+        Field::new(self.grid.clone(), values).map_err(|cause| damaged(&self.path, cause))
+    }
+}
+
+fn damaged(path: &Path, cause: impl ToString) -> Error {
+    Error::DamagedCheckpoint { path: path.into(), cause: cause.to_string() }
+}
+
+/// Whether the file's first `length` bytes are followed by their checksum.
+fn checksum_holds(mut file: &File, length: u64) -> io::Result<bool> {
+    file.rewind()?;
+    let mut summed = Checksummed::new(io::sink());
+    io::copy(&mut file.take(length), &mut summed)?;
+    let mut stored = [0; CHECKSUM_LENGTH as usize];
+    file.read_exact(&mut stored)?;
+    Ok(u32::from_le_bytes(stored) == summed.checksum.finalize())
+}
+
+struct Checksummed<W> {
+    writer: W,
+    checksum: crc32fast::Hasher,
+}
+
+impl<W> Checksummed<W> {
+    fn new(writer: W) -> Self {
+        Self { writer, checksum: crc32fast::Hasher::new() }
+    }
+}
+
+impl<W: Write> Write for Checksummed<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.writer.write(bytes)?;
+        self.checksum.update(&bytes[..written]);
+        Ok(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+}

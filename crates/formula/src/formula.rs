@@ -1,0 +1,142 @@
+//! A parsed formula and what can be asked of it.
+
+use crate::derivative::{differentiate, is_proportional};
+use crate::graph::{Graph, Id};
+use crate::program::Program;
+use crate::{Definitions, Error};
+use std::collections::BTreeSet;
+use std::str::FromStr;
+
+/// What a formula can depend on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Variable {
+    /// The solution.
+    U,
+    /// The first coordinate.
+    X,
+    /// The second coordinate.
+    Y,
+    /// The third coordinate.
+    Z,
+    /// Time.
+    T,
+}
+
+impl Variable {
+    /// Every variable.
+    pub const ALL: [Self; 5] = [Self::U, Self::X, Self::Y, Self::Z, Self::T];
+    /// The coordinates, in the order of their axes.
+    pub const AXES: [Self; 3] = [Self::X, Self::Y, Self::Z];
+
+    /// How it is written.
+    pub fn name(self) -> &'static str {
+        ["u", "x", "y", "z", "t"][self as usize]
+    }
+
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|variable| variable.name() == name)
+    }
+
+    pub(crate) fn bit(self) -> u8 {
+        1 << self as u8
+    }
+}
+
+/// Points on a line parallel to an axis, at one time.
+#[derive(Clone, Copy, Debug)]
+pub struct Line<'a> {
+    pub(crate) axis: usize,
+    pub(crate) along: &'a [f64],
+    pub(crate) position: [f64; 3],
+    pub(crate) time: f64,
+    pub(crate) u: &'a [f64],
+}
+
+impl<'a> Line<'a> {
+    /// Point `i` has coordinate `axis` equal to `along[i]`, the other two from `position`, and the
+    /// solution `u[i]`. Either slice may be empty if the formula does not depend on it.
+    #[inline]
+    pub fn new(axis: usize, along: &'a [f64], position: [f64; 3], time: f64, u: &'a [f64]) -> Self {
+        Self { axis, along, position, time, u }
+    }
+}
+
+/// A formula, ready to evaluate. It comes from [`Definitions::parse`], or from [`str::parse`].
+#[derive(Clone, Debug)]
+pub struct Formula {
+    graph: Graph,
+    root: Id,
+    programs: [Program; 3],
+}
+
+impl Formula {
+    pub(crate) fn new(graph: &Graph, root: Id) -> Self {
+        let (graph, root) = graph.extract(root);
+        let programs = Variable::AXES.map(|along| Program::compile(&graph, root, along));
+        Self { graph, root, programs }
+    }
+
+    /// Writes the value at each point of `line` to `out`.
+    ///
+    /// It allocates only the first time that a thread meets a formula so large. The value at a point
+    /// does not depend on the other points or on the processor's vector width.
+    ///
+    /// # Panics
+    ///
+    /// If the axis is not 0, 1 or 2, or a slice that the formula depends on is shorter than `out`.
+    #[inline]
+    pub fn evaluate(&self, line: &Line<'_>, out: &mut [f64]) {
+        self.programs[line.axis].run(line, out);
+    }
+
+    /// The value at one point.
+    pub fn value(&self, u: f64, position: [f64; 3], time: f64) -> f64 {
+        let mut out = [0.0];
+        self.evaluate(&Line::new(0, &position[..1], position, time, &[u]), &mut out);
+        out[0]
+    }
+
+    /// The value, if it depends on no variable.
+    pub fn as_constant(&self) -> Option<f64> {
+        self.graph.as_constant(self.root)
+    }
+
+    /// Whether `variable` is left once constants are folded, so not for `0*x` or `if(1 < 2, 3, x)`.
+    pub fn depends_on(&self, variable: Variable) -> bool {
+        self.graph.dependence(self.root) & variable.bit() != 0
+    }
+
+    /// The partial derivative. At a kink it lies between those of the two sides, and jumps count
+    /// for nothing. It fails only past [`MAX_OPERATIONS`](crate::MAX_OPERATIONS).
+    pub fn derivative(&self, variable: Variable) -> Result<Self, Error> {
+        let mut graph = self.graph.clone();
+        let slope = differentiate(&mut graph, self.root, variable);
+        let (graph, slope) = graph.extract(slope);
+        graph.check_size("the derivative of the formula")?;
+        Ok(Self::new(&graph, slope))
+    }
+
+    /// Whether the formula is `variable` times something free of it, which is then the derivative.
+    /// That holds for `u*x - u/2`, but not for `u + 1` or `if(u > 0, u, 2*u)`.
+    pub fn is_proportional_to(&self, variable: Variable) -> bool {
+        is_proportional(&self.graph, self.root, variable)
+    }
+
+    /// The largest parts of the formula that depend on `variable` and on nothing else.
+    pub fn parts_in(&self, variable: Variable) -> Vec<Self> {
+        let is_part = |id: &Id| self.graph.dependence(*id) == variable.bit();
+        let wholes = self.graph.nodes().iter().enumerate().filter(|(id, _)| !is_part(id));
+        let operands = wholes.flat_map(|(_, node)| node.operands()).chain([self.root]);
+        let parts: BTreeSet<Id> = operands.filter(is_part).collect();
+        parts.into_iter().map(|part| Self::new(&self.graph, part)).collect()
+    }
+}
+
+impl FromStr for Formula {
+    type Err = Error;
+
+    /// Parses a formula that may use every variable, and has no definitions.
+    fn from_str(text: &str) -> Result<Self, Error> {
+        Definitions::default().parse(text, &Variable::ALL)
+    }
+}

@@ -1,0 +1,143 @@
+"""Clawpack's classic solver and SharpClaw, both with their Fortran kernels."""
+
+import gc
+import logging
+from functools import partial
+from math import ceil
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+from clawpack import pyclaw, riemann
+from scipy.ndimage import correlate1d
+
+from problems import Array, Problem
+from race import Setting, SolveError, grids_from
+
+logging.disable(logging.CRITICAL)
+
+# Clawpack has no type annotations.
+Solver = Any
+State = Any
+
+CLASSIC_CFL = 0.98
+SHARPCLAW_CFL = 2.45
+# SharpClaw's ten-stage Runge-Kutta method is stable to -13.9 on the real axis.
+REAL_STABILITY = 13.0
+LIMITERS = {"MC": pyclaw.limiters.tvd.MC, "superbee": pyclaw.limiters.tvd.superbee, "unlimited": 0}
+
+
+def _riemann_solver(problem: Problem) -> object:
+    if problem.dimensions == 1:
+        return riemann.burgers_1D
+    return riemann.vc_advection_2D if problem.flow else riemann.advection_2D
+
+
+def _add_flow(problem: Problem, cells: int, solver: Solver, state: State, sharp: bool) -> None:
+    across, up = problem.face_velocities(cells)
+    if sharp:
+        # SharpClaw is more accurate with velocities at the centres than at the faces.
+        across, up = (across[1:] + across[:-1]) / 2, (up[:, 1:] + up[:, :-1]) / 2
+    steady = np.asfortranarray(np.stack([across[:cells], up[:, :cells]]))
+    state.aux[...] = steady
+    solver.aux_bc_lower = solver.aux_bc_upper = [pyclaw.BC.periodic] * 2
+    if problem.flow and (strength := problem.flow.strength):
+
+        def rescale(solver: Solver, state: State) -> None:
+            time = state.t if sharp else state.t + solver.dt / 2
+            np.multiply(steady, strength(time), out=state.aux)
+
+        solver.before_step = rescale
+        if sharp:
+            solver.call_before_step_each_stage = True
+
+
+def _add_diffusion(problem: Problem, cells: int, solver: Solver) -> float:
+    """Adds fourth-order diffusion as a source, and returns the step that it alone would allow."""
+    stencil = problem.diffusivity * np.array([-1, 16, -30, 16, -1]) / 12 / problem.width(cells) ** 2
+    axes = range(1, problem.dimensions + 1)
+
+    def change(_solver: Solver, state: State, step: float) -> object:
+        return sum(correlate1d(state.q, stencil * step, axis=axis, mode="wrap") for axis in axes)
+
+    solver.dq_src = change
+    return float(REAL_STABILITY / (problem.dimensions * np.abs(stencil).sum()))
+
+
+def _evolve(
+    problem: Problem, solver: Solver, cells: int, end: float, sharp: bool
+) -> tuple[float, Array]:
+    solver.kernel_language = "Fortran"
+    solver.all_bcs = pyclaw.BC.periodic
+    solver.max_steps = 10**7
+    names = "xy"[: problem.dimensions]
+    domain = pyclaw.Domain(
+        [pyclaw.Dimension(problem.lower, problem.upper, cells, name=name) for name in names]
+    )
+    state = pyclaw.State(domain, 1, 2 if problem.flow else 0)
+    state.q[0] = problem.initial(cells)
+    if problem.flow:
+        _add_flow(problem, cells, solver, state, sharp)
+    else:
+        state.problem_data.update({"efix": True} if len(names) == 1 else {"u": 1.0, "v": 1.0})
+
+    step = solver.cfl_desired * problem.width(cells) / problem.speed
+    if problem.diffusivity:
+        step = 1 / (1 / step + 1 / _add_diffusion(problem, cells, solver))
+    # The speeds fall behind a shock, and the steps may then grow.
+    solver.dt_variable = problem.name == "shock"
+    solver.dt_initial = solver.dt = end / ceil(end / step)
+
+    solution = pyclaw.Solution(state, domain)
+    solver.setup(solution)
+    started = perf_counter()
+    solver.evolve_to_time(solution, end)
+    seconds = perf_counter() - started
+    if abs(solution.t - end) > 1e-9:
+        raise SolveError(f"stopped at t = {solution.t}")
+    return seconds, solution.state.q[0].copy()
+
+
+def _solve_classic(problem: Problem, limiter: str, cells: int, end: float) -> tuple[float, Array]:
+    if problem.dimensions == 1:
+        solver = pyclaw.ClawSolver1D(_riemann_solver(problem))
+    else:
+        solver = pyclaw.ClawSolver2D(_riemann_solver(problem))
+        # Its splitting is only first order.
+        solver.dimensional_split, solver.transverse_waves = False, 2
+    solver.limiters = LIMITERS[limiter]
+    solver.cfl_desired, solver.cfl_max = CLASSIC_CFL, 1.0
+    return _evolve(problem, solver, cells, end, sharp=False)
+
+
+def _solve_sharpclaw(problem: Problem, order: int, cells: int, end: float) -> tuple[float, Array]:
+    # SharpClaw keeps its arrays in a Fortran module, which the last solver must free first.
+    gc.collect()
+    kind = pyclaw.SharpClawSolver1D if problem.dimensions == 1 else pyclaw.SharpClawSolver2D
+    solver = kind(_riemann_solver(problem))
+    solver.weno_order = order
+    solver.cfl_desired, solver.cfl_max = SHARPCLAW_CFL, 2.5
+    return _evolve(problem, solver, cells, end, sharp=True)
+
+
+def classic(problem: Problem, limiter: str) -> Setting:
+    solve = partial(_solve_classic, problem, limiter)
+    coarsest = 400 if problem.name == "shock" else 48
+    return Setting(f"Clawpack classic {limiter}", solve, grids_from(coarsest))
+
+
+def sharpclaw(problem: Problem, order: int, patience: float = 2.0) -> Setting:
+    solve = partial(_solve_sharpclaw, problem, order)
+    coarsest = {"shock": 400, "swirl": 48, "half-swirl": 48}.get(problem.name, 16)
+    return Setting(f"SharpClaw WENO{order}", solve, grids_from(coarsest), patience)
+
+
+def settings(problem: Problem) -> list[Setting]:
+    if problem.name == "shock":
+        return [classic(problem, "MC"), classic(problem, "superbee"), sharpclaw(problem, 5)]
+    if problem.diffusivity:
+        return [sharpclaw(problem, order) for order in (5, 7)]
+    # SharpClaw is the best peer on the swirl, so it is given the time to get there.
+    patience = 15.0 if problem.name == "swirl" else 2.0
+    high_orders = [sharpclaw(problem, order, patience) for order in (9, 7)]
+    return [*high_orders, sharpclaw(problem, 5), classic(problem, "unlimited")]

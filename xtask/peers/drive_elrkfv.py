@@ -1,0 +1,47 @@
+"""The elrkfv program, run from a case file with only the cells and the CFL number chosen."""
+
+import json
+import subprocess
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from problems import Array, Problem
+from race import Setting, SolveError, grids_from
+
+CASES = Path(__file__).parent / "cases"
+
+# For each problem: its case file, the coarsest grid, and the CFL numbers to try.
+SEARCH: dict[str, tuple[str, int, tuple[float, ...]]] = {
+    "rotation": ("rotation.toml", 32, (32, 64, 128, 16, 8)),
+    "swirl": ("swirl.toml", 64, (64, 128, 256, 96, 48, 32, 16)),
+    "half-swirl": ("swirl.toml", 48, (32, 48, 64, 96, 24, 16)),
+    "advection-diffusion": ("advection-diffusion.toml", 12, (1, 2, 4, 8, 1.5, 0.5)),
+    "viscous-burgers": ("viscous-burgers.toml", 12, (0.5, 1, 2, 0.7, 0.35, 0.25)),
+    "shock": ("shock.toml", 400, (8, 32, 2, 0.9)),
+}
+
+
+def solve(program: Path, case: Path, cfl: float, cells: int, end: float) -> tuple[float, Array]:
+    with TemporaryDirectory() as folder:
+        result = Path(folder) / "result.npy"
+        command = [str(program), "run", str(case), "--json", "--threads=1", f"--out={result}"]
+        command += [f"--set=domain.cells={cells}", f"--set=time.cfl={cfl}", f"--set=time.end={end}"]
+        finished = subprocess.run(command, capture_output=True, text=True, check=False)
+        if finished.returncode == 1:
+            raise SolveError(finished.stderr.strip())
+        if finished.returncode != 0:
+            raise RuntimeError(f"{' '.join(command)} failed:\n{finished.stderr}")
+        return json.loads(finished.stdout)["solve_seconds"], np.load(result)
+
+
+def settings(problem: Problem, program: Path) -> list[Setting]:
+    case, coarsest, numbers = SEARCH[problem.name]
+    return [
+        Setting(
+            f"elrkfv CFL {cfl}", partial(solve, program, CASES / case, cfl), grids_from(coarsest)
+        )
+        for cfl in numbers
+    ]

@@ -1,0 +1,46 @@
+"""Measures one solver for `cargo xtask bench`, and prints each curve as a line of JSON."""
+
+import argparse
+import json
+from dataclasses import asdict
+from importlib import import_module
+from math import inf
+from pathlib import Path
+
+import drive_elrkfv
+from problems import PROBLEMS
+from race import race, sample
+
+SHOCK_REFERENCE_CELLS = 3200
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser("classic-error", help="print the error that is the shock's target")
+    racing = commands.add_parser("race", help="time a solver to the target errors")
+    racing.add_argument("solver", choices=["elrkfv", "clawpack", "mpdata", "pypde", "spectral"])
+    racing.add_argument("--target", action="append", required=True, metavar="PROBLEM=L1")
+    racing.add_argument("--max-cells", type=int, default=inf)
+    racing.add_argument("--program", type=Path, default=Path("elrkfv"))
+    options = parser.parse_args()
+
+    # A peer's driver is imported only when it is used, since that can take many seconds.
+    if options.command == "classic-error":
+        shock = PROBLEMS["shock"]
+        classic = import_module("drive_clawpack").classic(shock, "MC")
+        print(sample(shock, classic, SHOCK_REFERENCE_CELLS).l1)
+        return
+
+    for name, target in (pair.split("=") for pair in options.target):
+        problem = PROBLEMS[name]
+        if options.solver == "elrkfv":
+            settings = drive_elrkfv.settings(problem, options.program)
+        else:
+            settings = import_module(f"drive_{options.solver}").settings(problem)
+        for curve in race(problem, settings, float(target), options.max_cells):
+            print(json.dumps({"problem": name, "solver": options.solver, **asdict(curve)}))
+
+
+if __name__ == "__main__":
+    main()

@@ -9,11 +9,12 @@ use std::f64::consts::PI;
 use std::hint::black_box;
 use std::time::Instant;
 
-/// Nanoseconds a call, in the best of many short rounds.
-fn time(mut call: impl FnMut()) -> f64 {
+/// Nanoseconds a call, in the best of many short rounds. As in a step, each line is visited at
+/// four times.
+fn time(mut call: impl FnMut(f64, f64)) -> f64 {
     let rounds = (0..300).map(|_| {
         let start = Instant::now();
-        (0..100).for_each(|_| call());
+        (0..100).for_each(|i| call(0.01 * f64::from(i / 4), 0.1 * f64::from(i % 4)));
         start.elapsed().as_secs_f64() * 1e7
     });
     rounds.fold(f64::INFINITY, f64::min)
@@ -27,10 +28,12 @@ macro_rules! compare {
         for points in [33, 65, 128, 400] {
             let along: Vec<f64> = (0..points).map(|i| f64::from(i) / 100.0).collect();
             let mut out = vec![0.0; along.len()];
-            let line = Line::new(0, &along, [0.0, 0.3, 0.0], 0.2, &along);
-            let parsed = time(|| formula.evaluate(black_box(&line), black_box(&mut out)));
-            let compiled = time(|| {
-                let ($y, $t, out) = black_box((0.3_f64, 0.2_f64, &mut out[..]));
+            let parsed = time(|y, t| {
+ let line = Line::new(0, &along, [0.0, y, 0.0], t, &along);
+                formula.evaluate(black_box(&line), black_box(&mut out));
+            });
+            let compiled = time(|y, t| {
+                let ($y, $t, out) = black_box((y, t, &mut out[..]));
                 dispatch!(Level::new(), _ => for (out, &$a) in out.iter_mut().zip(&along) {
                     *out = $value;
                 });

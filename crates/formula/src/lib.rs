@@ -22,6 +22,7 @@
 //! program that computes once whatever is constant along a line, and the rest in blocks with the
 //! widest vector instructions that the processor has.
 
+mod block;
 mod definitions;
 mod derivative;
 mod error;

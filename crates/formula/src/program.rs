@@ -7,6 +7,9 @@
 use crate::Variable;
 use crate::graph::{Graph, Id, Node};
 use crate::operation::{Binary, Unary};
+use std::sync::atomic::{AtomicU64, Ordering};
+
+static NEXT_SERIAL: AtomicU64 = AtomicU64::new(1);
 
 /// A slice of values that the caller supplies.
 #[derive(Clone, Copy, Debug)]
@@ -51,16 +54,45 @@ pub(crate) struct Instruction {
 #[derive(Clone, Debug)]
 pub(crate) enum Body {
     Uniform(Id),
-    Affine { input: Input, scale: Id, shift: Id },
-    Square { input: Input, scale: Id, shift: Id },
-    Blocks { instructions: Vec<Instruction>, registers: usize },
+    Affine {
+        input: Input,
+        scale: Id,
+        shift: Id,
+    },
+    Square {
+        input: Input,
+        scale: Id,
+        shift: Id,
+    },
+    /// The sine, cosine or exponential of an affine input, perhaps squared, then scaled and shifted.
+    Wave {
+        input: Input,
+        inner: [Id; 2],
+        function: Unary,
+        squared: bool,
+        outer: [Id; 2],
+    },
+    Blocks {
+        instructions: Vec<Instruction>,
+        registers: usize,
+    },
+}
+
+/// A scalar operation, with the bits of the variables that it depends on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Step {
+    pub(crate) target: Id,
+    pub(crate) node: Node,
+    pub(crate) dependence: u8,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Program {
+    /// Shared only by copies, so that a thread can tell whose scalars it holds. Never 0.
+    pub(crate) serial: u64,
     /// A scalar for each node, with the constants filled in.
     pub(crate) scalars: Vec<f64>,
-    pub(crate) steps: Vec<(Id, Node)>,
+    pub(crate) steps: Vec<Step>,
     pub(crate) body: Body,
 }
 
@@ -79,9 +111,11 @@ impl Program {
         let nodes = graph.nodes().iter().copied().enumerate();
         let is_step =
             |&(id, node): &(Id, Node)| !compiler.varies(id) && node.operands().count() > 0;
+        let step = |(target, node)| Step { target, node, dependence: graph.dependence(target) };
         Self {
+            serial: NEXT_SERIAL.fetch_add(1, Ordering::Relaxed),
             scalars: nodes.clone().map(|(id, _)| graph.as_constant(id).unwrap_or(0.0)).collect(),
-            steps: nodes.filter(is_step).collect(),
+            steps: nodes.filter(is_step).map(step).collect(),
             body,
         }
     }
@@ -228,17 +262,24 @@ impl Compiler {
         }
         let instructions = &self.instructions[..=self.results[root]];
         let Instruction { work, scale, shift, .. } = instructions[self.results[root]];
-        if let Work::Load(input) = work {
-            return Body::Affine { input, scale, shift };
+        let is_plain = |a: usize| (instructions[a].scale, instructions[a].shift) == self.neutral;
+        let (work, squared) = match work {
+            Work::Binary(Binary::Multiply, a, b) if a == b && is_plain(a) => {
+                (instructions[a].work, true)
+            }
+            _ => (work, false),
+        };
+        match work {
+            Work::Load(input) if squared => Body::Square { input, scale, shift },
+            Work::Load(input) => Body::Affine { input, scale, shift },
+            Work::Unary(function @ (Unary::Sin | Unary::Cos | Unary::Exp), a)
+                if let Work::Load(input) = instructions[a].work =>
+            {
+                let inner = [instructions[a].scale, instructions[a].shift];
+                Body::Wave { input, inner, function, squared, outer: [scale, shift] }
+            }
+            _ => allocate_registers(instructions),
         }
-        if let Work::Binary(Binary::Multiply, a, b) = work
-            && let Work::Load(input) = instructions[a].work
-            && a == b
-            && (instructions[a].scale, instructions[a].shift) == self.neutral
-        {
-            return Body::Square { input, scale, shift };
-        }
-        allocate_registers(instructions)
     }
 }
 

@@ -1,40 +1,29 @@
 //! Runs a program with the widest vector instructions that the processor has.
-//!
-//! Points are taken eight at a time. The last eight of a line overlap the eight before, so no loop
-//! has a scalar remainder.
 
-use crate::Line;
+use crate::block::{Block, GROUPS, LANES, Register, any_unary, direct};
 use crate::graph::Node;
 use crate::operation::{Binary, Unary, select};
-use crate::program::{Body, Input, Instruction, Program, Work};
-use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f64x8};
+use crate::program::{Body, Input, Program, Step};
+use crate::{Line, Variable};
+use fearless_simd::{Level, Simd, dispatch};
 use std::cell::RefCell;
-
-const LANES: usize = 8;
-/// Groups of lanes in a register: enough to hide the cost of decoding, few enough for the cache.
-const GROUPS: usize = 32;
-
-type Lanes = [f64; LANES];
-
-#[derive(Clone, Default)]
-#[repr(align(64))]
-struct Register([Lanes; GROUPS]);
 
 struct Scratch {
     level: Level,
+    /// The program that `scalars` are for.
+    serial: u64,
     scalars: Vec<f64>,
     registers: Vec<Register>,
 }
 
 thread_local! {
     static SCRATCH: RefCell<Scratch> =
-        RefCell::new(Scratch { level: Level::new(), scalars: Vec::new(), registers: Vec::new() });
+        RefCell::new(Scratch { level: Level::new(), serial: 0, scalars: Vec::new(), registers: Vec::new() });
 }
 
 impl Line<'_> {
     #[inline(always)]
-    fn input(&self, input: Input) -> &[f64] {
+    pub(crate) fn input(&self, input: Input) -> &[f64] {
         match input {
             Input::Along => self.along,
             Input::State => self.u,
@@ -49,21 +38,38 @@ impl Program {
         });
     }
 
+    /// Calls tend to come in runs that share a time or a line, so only what has changed is redone.
     #[inline(always)]
-    fn run_with<S: Simd>(&self, simd: S, scratch: &mut Scratch, line: &Line<'_>, out: &mut [f64]) {
-        let Scratch { scalars, registers, .. } = scratch;
-        scalars.clear();
-        scalars.extend_from_slice(&self.scalars);
+    fn update_scalars(&self, scratch: &mut Scratch, line: &Line<'_>) {
+        let scalars = &mut scratch.scalars;
+        let mut changed = 0;
+        if scratch.serial != self.serial {
+            (scratch.serial, changed) = (self.serial, u8::MAX);
+            scalars.clone_from(&self.scalars);
+        }
         let [x, y, z] = line.position;
-        scalars[1..5].copy_from_slice(&[x, y, z, line.time]);
-        for &(id, node) in &self.steps {
-            scalars[id] = match node {
+        for (variable, value) in
+            [(Variable::X, x), (Variable::Y, y), (Variable::Z, z), (Variable::T, line.time)]
+        {
+            let before = std::mem::replace(&mut scalars[variable as usize], value);
+            changed |= u8::from(before.to_bits() != value.to_bits()) * variable.bit();
+        }
+        for &Step { target, node, dependence } in &self.steps {
+            scalars[target] = match node {
+                _ if dependence & changed == 0 => continue,
+                Node::Binary(Binary::Multiply, a, b) => scalars[a] * scalars[b],
                 Node::Unary(operation, a) => operation.apply(scalars[a]),
                 Node::Binary(operation, a, b) => operation.apply(scalars[a], scalars[b]),
                 Node::Select(test, a, b) => select(scalars[test], scalars[a], scalars[b]),
                 Node::Variable(_) | Node::Constant(_) => continue,
             };
         }
+    }
+
+    #[inline(always)]
+    fn run_with<S: Simd>(&self, simd: S, scratch: &mut Scratch, line: &Line<'_>, out: &mut [f64]) {
+        self.update_scalars(scratch, line);
+        let Scratch { scalars, registers, .. } = scratch;
         match self.body {
             Body::Uniform(id) => out.fill(scalars[id]),
             Body::Affine { input, scale, shift } => {
@@ -71,6 +77,13 @@ impl Program {
             }
             Body::Square { input, scale, shift } => {
                 direct::<S, true>(simd, line.input(input), scalars[scale], scalars[shift], out);
+            }
+            Body::Wave { input, inner, function, squared, outer } => {
+                let (inner, outer) = (
+                    [scalars[inner[0]], scalars[inner[1]]],
+                    [scalars[outer[0]], scalars[outer[1]]],
+                );
+                wave(line.input(input), inner, function, squared, outer, out);
             }
             Body::Blocks { ref instructions, registers: count } => {
                 if registers.len() < count {
@@ -91,163 +104,42 @@ impl Program {
     }
 }
 
-/// Scales and shifts the input, or its square, straight into the output.
+/// Computes a [`Body::Wave`] in one pass, rounding just as the instructions for it would.
 #[inline(always)]
-fn direct<S: Simd, const SQUARE: bool>(
-    simd: S,
+fn wave(
     input: &[f64],
-    scale: f64,
-    shift: f64,
+    [rate, phase]: [f64; 2],
+    function: Unary,
+    squared: bool,
+    [scale, shift]: [f64; 2],
     out: &mut [f64],
 ) {
-    let input = &input[..out.len()];
-    let Some(last) = out.len().checked_sub(LANES) else {
-        for (out, &a) in out.iter_mut().zip(input) {
-            *out = if SQUARE { a * a } else { a } * scale + shift;
-        }
-        return;
-    };
-    for group in 0..out.len().div_ceil(LANES) {
-        let first = (group * LANES).min(last);
-        let a = f64x8::from_slice(simd, &input[first..first + LANES]);
-        let result = if SQUARE { a * a } else { a } * scale + shift;
-        result.store_slice(&mut out[first..first + LANES]);
-    }
-}
-
-/// The stretch of a line that the registers hold.
-struct Block<'a, S> {
-    simd: S,
-    line: &'a Line<'a>,
-    scalars: &'a [f64],
-    points: usize,
-    start: usize,
-    groups: usize,
-}
-
-impl<S: Simd> Block<'_, S> {
-    #[inline(always)]
-    fn store(&self, result: &Register, out: &mut [f64]) {
-        let result = &result.0[..self.groups];
-        if self.points < LANES {
-            return out.copy_from_slice(&result[0][..self.points]);
-        }
-        let out = &mut out[self.start.min(self.points - LANES)..];
-        let Some((last, whole)) = result.split_last() else { return };
-        for (out, &lanes) in out.as_chunks_mut::<LANES>().0.iter_mut().zip(whole) {
-            f64x8::simd_from(self.simd, lanes).store_slice(out);
-        }
-        let end = out.len().min(self.groups * LANES);
-        out[end - LANES..end].copy_from_slice(last);
-    }
-
-    #[inline(always)]
-    fn load(&self, input: &[f64], scale: f64, shift: f64, target: &mut [Lanes]) {
-        let Some((last, whole)) = target.split_last_mut() else { return };
-        let input = &input[..self.points];
-        if self.points < LANES {
-            *last = [0.0; LANES];
-            return direct::<S, false>(self.simd, input, scale, shift, &mut last[..self.points]);
-        }
-        for (target, &lanes) in whole.iter_mut().zip(input[self.start..].as_chunks::<LANES>().0) {
-            *target = (f64x8::simd_from(self.simd, lanes) * scale + shift).into();
-        }
-        let end = self.points.min(self.start + self.groups * LANES);
-        *last = (f64x8::from_slice(self.simd, &input[end - LANES..end]) * scale + shift).into();
-    }
-
-    #[inline(always)]
-    fn execute(&self, instruction: &Instruction, registers: &mut [Register]) {
-        let (simd, groups) = (self.simd, self.groups);
-        let (scale, shift) = (self.scalars[instruction.scale], self.scalars[instruction.shift]);
-        let (before, rest) = registers.split_at_mut(instruction.target);
-        let (target, after) = rest.split_at_mut(1);
-        let target = &mut target[0].0[..groups];
-
-        // These are macros because a closure that is not inlined loses the wide instructions.
-        macro_rules! register {
-            ($index:expr) => {
-                &before.get($index).unwrap_or_else(|| &after[$index - before.len() - 1]).0[..groups]
-            };
-        }
-        macro_rules! vectors {
-            ($($operand:ident),* => $value:expr) => {{
-                $(let $operand = register!($operand);)*
-                for group in 0..groups {
-                    $(let $operand = f64x8::simd_from(simd, $operand[group]);)*
-                    target[group] = ($value * scale + shift).into();
-                }
-            }};
-        }
-        // A plain loop, which the compiler vectorises where the operation allows.
-        macro_rules! numbers {
-            ($count:expr, $($operand:ident),* => $value:expr) => {{
-                let count = $count;
-                $(let $operand = &register!($operand).as_flattened()[..count];)*
-                let target = &mut target.as_flattened_mut()[..count];
-                for point in 0..count {
-                    $(let $operand = $operand[point];)*
-                    target[point] = $value * scale + shift;
-                }
-            }};
-        }
-
-        use Binary::{Add, And, Divide, Less, LessOrEqual, Max, Min, Multiply, Or, Subtract};
-        let padded = groups * LANES;
-        // The functions that have no vector form are spared the padding of a short line.
-        let unpadded = if self.points < LANES { self.points } else { padded };
-        match instruction.work {
-            Work::Load(input) => self.load(self.line.input(input), scale, shift, target),
-            Work::Spread(id) => target.fill([self.scalars[id]; LANES]),
-            Work::Copy(a) => vectors!(a => a),
-            Work::Binary(Add, a, b) => vectors!(a, b => a + b),
-            Work::Binary(Subtract, a, b) => vectors!(a, b => a - b),
-            Work::Binary(Multiply, a, b) => vectors!(a, b => a * b),
-            Work::Binary(Divide, a, b) => vectors!(a, b => a / b),
-            Work::Unary(Unary::Abs, a) => vectors!(a => a.abs()),
-            Work::Unary(Unary::Sqrt, a) => vectors!(a => a.sqrt()),
-            Work::Unary(Unary::Sin, a) if angles_fit(simd, register!(a)) => {
-                numbers!(padded, a => elementary::sin(a));
+    // Tells whether any value was NaN.
+    macro_rules! apply {
+        ($points:expr, $function:expr) => {{
+            let mut any_nan = false;
+            for (out, &a) in out[$points].iter_mut().zip(&input[$points]) {
+                let value: f64 = $function(a * rate + phase);
+                any_nan |= value.is_nan();
+                *out = if squared { value * value } else { value } * scale + shift;
             }
-            Work::Unary(Unary::Cos, a) if angles_fit(simd, register!(a)) => {
-                numbers!(padded, a => elementary::cos(a));
-            }
-            Work::Unary(Unary::Exp, a) => numbers!(padded, a => elementary::exp(a)),
-            Work::Unary(Unary::Sign, a) => numbers!(padded, a => Unary::Sign.apply(a)),
-            Work::Unary(Unary::Floor, a) => numbers!(padded, a => a.floor()),
-            Work::Binary(Min, a, b) => numbers!(padded, a, b => Min.apply(a, b)),
-            Work::Binary(Max, a, b) => numbers!(padded, a, b => Max.apply(a, b)),
-            Work::Binary(Less, a, b) => numbers!(padded, a, b => Less.apply(a, b)),
-            Work::Binary(LessOrEqual, a, b) => numbers!(padded, a, b => LessOrEqual.apply(a, b)),
-            Work::Binary(And, a, b) => numbers!(padded, a, b => And.apply(a, b)),
-            Work::Binary(Or, a, b) => numbers!(padded, a, b => Or.apply(a, b)),
-            Work::Select(test, a, b) => numbers!(padded, test, a, b => select(test, a, b)),
-            Work::Unary(operation, a) => numbers!(unpadded, a => any_unary(operation, a)),
-            Work::Binary(operation, a, b) => {
-                numbers!(unpadded, a, b => any_binary(operation, a, b))
-            }
+            any_nan
+        }};
+    }
+    let (count, mut any_nan) = (out.len(), false);
+    let whole = if count < LANES { count } else { count - count % LANES };
+    for (start, end) in [(0, whole), (count.saturating_sub(LANES), count)] {
+        any_nan |= match function {
+            Unary::Sin => apply!(start..end, elementary::sin),
+            Unary::Cos => apply!(start..end, elementary::cos),
+            _ => apply!(start..end, elementary::exp),
+        };
+        if end == count {
+            break;
         }
     }
-}
-
-/// Whether the vectorised sine and cosine accept all of a register. They pass NaN on.
-#[inline(always)]
-fn angles_fit<S: Simd>(simd: S, register: &[Lanes]) -> bool {
-    let mut largest = f64x8::splat(simd, 0.0);
-    for &lanes in register {
-        let magnitude = f64x8::simd_from(simd, lanes).abs();
-        largest = magnitude.simd_gt(largest).select(magnitude, largest);
+    // An angle may have been past the limit of the vectorised functions.
+    if any_nan {
+        apply!(0..count, |a| any_unary(function, a));
     }
-    !largest.simd_gt(elementary::ANGLE_LIMIT).any_true()
-}
-
-// Kept out of line, so that their loops are not copied for each operation and instruction set.
-#[inline(never)]
-fn any_unary(operation: Unary, a: f64) -> f64 {
-    operation.apply(a)
-}
-
-#[inline(never)]
-fn any_binary(operation: Binary, a: f64, b: f64) -> f64 {
-    operation.apply(a, b)
 }

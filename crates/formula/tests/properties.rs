@@ -18,6 +18,7 @@ const SMOOTH: &[Rule] = &[
     ("(sin(A)^3 - cos(B))", |a, b| a.sin().powi(3) - b.cos()),
     ("((1 + A^2)^-2)", |a, _| (1.0 + a * a).powi(-2)),
     ("((2 + sin(A))^cos(B))", |a, b| (2.0 + a.sin()).powf(b.cos())),
+    ("(3*cos(A/2 + B)^2 - B)", |a, b| 3.0 * (a / 2.0 + b).cos().powi(2) - b),
     ("exp(-A^2)", |a, _| (-a * a).exp()),
     ("tan(tanh(A))", |a, _| a.tanh().tan()),
     ("(asin(sin(A)/2)*acos(cos(B)/2))", |a, b| (a.sin() / 2.0).asin() * (b.cos() / 2.0).acos()),
@@ -138,6 +139,16 @@ proptest! {
     }
 
     #[test]
+    fn no_call_depends_on_the_one_before(tree in trees(), mut at in points(), moved in 0..5_usize) {
+        let formula: Formula = tree.text().parse().unwrap();
+        for _ in 0..2 {
+            let (found, expected) = (formula.value(at[0], [at[1], at[2], at[3]], at[4]), tree.value(at));
+            prop_assert!((found - expected).abs() <= 1e-11 * (1.0 + expected.abs()));
+            at[moved] += 0.3;
+        }
+    }
+
+    #[test]
     fn derivatives_agree_with_differences(
         tree in trees(),
         at in points(),
@@ -159,11 +170,13 @@ proptest! {
 #[test]
 fn large_angles_do_not_disturb_their_neighbours() {
     let along: Vec<f64> = (0..40).map(|i| if i == 17 { 1e15 } else { f64::from(i) }).collect();
-    let formula: Formula = "sin(x) + cos(x)".parse().unwrap();
-    let mut out = [0.0; 40];
-    formula.evaluate(&Line::new(0, &along, [0.0; 3], 0.0, &[]), &mut out);
-    for (x, found) in along.into_iter().zip(out) {
-        assert_eq!(found, formula.value(0.0, [x; 3], 0.0));
-        assert!((found - (x.sin() + x.cos())).abs() < 1e-15);
+    for (text, share) in [("sin(x) + cos(x)", 1.0), ("sin(x)", 0.0)] {
+        let formula: Formula = text.parse().unwrap();
+        let mut out = [0.0; 40];
+        formula.evaluate(&Line::new(0, &along, [0.0; 3], 0.0, &[]), &mut out);
+        for (&x, found) in along.iter().zip(out) {
+            assert_eq!(found, formula.value(0.0, [x; 3], 0.0));
+            assert!((found - (x.sin() + share * x.cos())).abs() < 1e-15);
+        }
     }
 }

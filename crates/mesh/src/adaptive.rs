@@ -12,7 +12,7 @@ const POINTS: usize = GAUSS_POINTS + 5;
 const INSET: f64 = 1e-10;
 
 /// Function values that the rough cells of one field may use between them.
-const TOTAL_SAMPLES: f64 = 2e9;
+const TOTAL_SAMPLES: f64 = 1e9;
 
 /// Two rules of degree seven: Gauss's gives the value, and Lobatto's, which reaches the ends of
 /// the interval, checks it.
@@ -69,7 +69,7 @@ impl<'a> Subdivision<'a> {
         rough_cells: usize,
     ) -> Self {
         let dimensions = grid.dimensions();
-        let (tolerance, most_pieces) = [(1e-14, 200), (1e-7, 64), (1e-3, 10)][dimensions - 1];
+        let (tolerance, most_pieces) = [(1e-14, 200), (1e-9, 64), (1e-7, 24)][dimensions - 1];
         // A function that is rough everywhere must not take for ever.
         let samples_per_axis = (TOTAL_SAMPLES / rough_cells as f64).powf(1.0 / dimensions as f64);
         let affordable = (samples_per_axis / (2 * POINTS) as f64) as usize;

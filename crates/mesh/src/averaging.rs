@@ -14,8 +14,9 @@ pub type LineFunction<'a> = dyn Fn(usize, &[f64], [f64; 3], &mut [f64]) + Sync +
 /// Cells in one parallel task.
 const BLOCK: usize = 256;
 
-/// The disagreement between two rules, relative to the data's range, that calls for subdivision.
-const SMOOTH_TOLERANCE: f64 = 1e-11;
+/// The disagreement between two rules, relative to the data's range, that calls for subdivision,
+/// by dimension.
+const SMOOTH_TOLERANCE: [f64; 3] = [1e-12, 1e-10, 1e-7];
 
 impl Field {
     /// The `resolution` of [`Field::average`].
@@ -23,7 +24,7 @@ impl Field {
 
     /// The cell averages of `function`, which may have jumps and peaks narrower than a cell.
     ///
-    /// A cell that a jump cuts is right to about 1e-13 of the jump in 1D, 1e-7 in 2D and 1e-3 in
+    /// A cell that a jump cuts is right to about 1e-13 of the jump in 1D, 1e-8 in 2D and 1e-2 in
     /// 3D.
     pub fn average<const D: usize>(
         grid: &Grid,
@@ -59,7 +60,8 @@ impl Field {
         let finite = || values.iter().chain(&check).copied().filter(|value| value.is_finite());
         let (low, high) = (finite().fold(f64::MAX, f64::min), finite().fold(f64::MIN, f64::max));
         let range = (high - low).max(0.0);
-        let limit = SMOOTH_TOLERANCE * range + 8.0 * f64::EPSILON * low.abs().max(high.abs());
+        let limit = SMOOTH_TOLERANCE[grid.dimensions() - 1] * range
+            + 8.0 * f64::EPSILON * low.abs().max(high.abs());
         // Subdivision cannot mend a NaN, which compares false here and is reported below.
         let is_rough = |value: f64, check: f64| (value - check).abs() > limit;
         let rough = values.iter().zip(&check).filter(|&(&a, &b)| is_rough(a, b)).count();

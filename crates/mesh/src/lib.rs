@@ -12,12 +12,14 @@
 mod adaptive;
 mod averaging;
 mod error;
+mod extension;
 mod field;
 mod gauss;
 mod grid;
 
 pub use averaging::LineFunction;
 pub use error::Error;
+pub use extension::{Extension, extend, extrapolate};
 pub use field::{Field, Norms};
 pub use gauss::GaussRule;
 pub use grid::{AXIS_NAMES, Axis, Grid};

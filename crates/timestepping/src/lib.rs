@@ -1,1 +1,44 @@
-//! Butcher tableaux, implicit band solves and step-size control.
+//! The parts of time integration that know nothing of grids: Butcher tableaux, the banded systems
+//! of implicit stages, and the choice of the next step from an error estimate.
+//!
+//! ```
+//! use timestepping::Tableau;
+//!
+//! // Heun's method. The order is found from the order conditions.
+//! let heun = Tableau::explicit("heun", &[&[], &[1.0]], &[0.5, 0.5])?;
+//! assert_eq!(heun.order(), 2);
+//! assert_eq!(Tableau::imex443().order(), 3);
+//! # Ok::<(), timestepping::Error>(())
+//! ```
+
+mod analysis;
+mod band;
+mod catalogue;
+mod control;
+mod pivoted;
+mod tableau;
+
+pub use band::{BandMatrix, BandSolver};
+pub use control::step_factor;
+pub use tableau::Tableau;
+
+/// Why a tableau is refused or a system cannot be solved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message explains its variant and fields")]
+pub enum Error {
+    #[error("a tableau needs one row and one weight for each stage, and at least one stage")]
+    Shape,
+    #[error("a tableau's entries must be finite")]
+    NotFinite,
+    #[error("row {row} of the tableau uses a stage that is not yet known")]
+    NotTriangular { row: usize },
+    #[error("the implicit and the explicit row {row} of the tableau have different sums")]
+    StageTimes { row: usize },
+    #[error("a tableau's weights must sum to 1")]
+    Inconsistent,
+    #[error("the implicit system is singular")]
+    Singular,
+    #[error("the right-hand side does not have the size of the factored matrix")]
+    Length,
+}

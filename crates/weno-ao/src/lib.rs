@@ -1,1 +1,11 @@
-//! WENO-AO reconstruction from cell averages, vectorised, for f32 and f64.
+#![doc = include_str!("../README.md")]
+
+mod kernel;
+mod lane;
+mod polynomial;
+mod reconstruction;
+mod slices;
+
+pub use lane::Real;
+pub use polynomial::{Polynomial, Polynomials};
+pub use reconstruction::{Error, Order, Weno};

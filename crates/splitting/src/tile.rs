@@ -1,0 +1,103 @@
+//! A small block of lines, copied so that each is contiguous and has its neighbours beside it.
+//!
+//! Every view here is indexed [plane, row, cell]: `cell` runs along the swept axis.
+
+use std::ops::Range;
+
+use mesh::{Extension, extrapolate};
+use ndarray::{ArrayView3, ArrayViewMut3, Axis, s};
+
+/// The lines of a tile on one of the two axes across the sweep.
+pub(crate) struct Span {
+    pub(crate) lines: Range<usize>,
+    /// The neighbours needed on each side.
+    pub(crate) halo: usize,
+    /// The lines of the whole grid on this axis.
+    pub(crate) total: usize,
+    pub(crate) ends: [Extension; 2],
+}
+
+impl Span {
+    pub(crate) fn slots(&self) -> usize {
+        self.lines.len() + 2 * self.halo
+    }
+
+    fn line(&self, slot: usize) -> isize {
+        (self.lines.start + slot) as isize - self.halo as isize
+    }
+
+    /// The grid's line that belongs in `slot`, unless it is a ghost to be made up.
+    fn source(&self, slot: usize) -> Option<usize> {
+        let (line, total) = (self.line(slot), self.total as isize);
+        match self.ends[usize::from(line >= 0)] {
+            _ if (0..total).contains(&line) => Some(line as usize),
+            Extension::Periodic => Some(line.rem_euclid(total) as usize),
+            Extension::Constant => Some(line.clamp(0, total - 1) as usize),
+            _ => None,
+        }
+    }
+
+    /// Makes up the ghosts among `slots` of `length` values each.
+    fn fill_ghosts(&self, slots: &mut [f64], length: usize, scale: f64) {
+        for slot in (0..self.slots()).filter(|&slot| self.source(slot).is_none()) {
+            let line = self.line(slot);
+            if self.ends[usize::from(line >= 0)] == Extension::Zero {
+                slots[slot * length..][..length].fill(0.0);
+                continue;
+            }
+            let distance = if line < 0 { -1 - line } else { line - self.total as isize } as usize;
+            let inward: [usize; 4] = std::array::from_fn(|depth| {
+                if line < 0 { slot + distance + 1 + depth } else { slot - distance - 1 - depth }
+            });
+            for cell in 0..length {
+                let nearest = inward.map(|slot| slots[slot * length + cell]);
+                slots[slot * length + cell] = extrapolate(nearest, scale)[distance];
+            }
+        }
+    }
+}
+
+/// Copies a tile and its halo out of `field`.
+pub(crate) fn gather(
+    field: ArrayView3<'_, f64>,
+    [planes, rows]: &[Span; 2],
+    scale: f64,
+    tile: &mut Vec<f64>,
+) {
+    let cells = field.len_of(Axis(2));
+    let plane_length = rows.slots() * cells;
+    tile.resize(planes.slots() * plane_length, 0.0);
+    for (slot, plane) in tile.chunks_exact_mut(plane_length).enumerate() {
+        let Some(source) = planes.source(slot) else { continue };
+        let source = field.index_axis(Axis(0), source);
+        // Where lines are strided, short pieces of all the rows share the cache lines they read.
+        let piece = if source.stride_of(Axis(1)) == 1 { cells } else { 64 };
+        for start in (0..cells).step_by(piece) {
+            let end = cells.min(start + piece);
+            for (slot, row) in plane.chunks_exact_mut(cells).enumerate() {
+                if let Some(line) = rows.source(slot) {
+                    source.slice(s![line, start..end]).assign_to(&mut row[start..end]);
+                }
+            }
+        }
+        rows.fill_ghosts(plane, cells, scale);
+    }
+    planes.fill_ghosts(tile, plane_length, scale);
+}
+
+/// Copies the contiguous `rows` into one plane of `tile`.
+pub(crate) fn scatter(rows: &[f64], plane: usize, tile: &mut ArrayViewMut3<'_, f64>) {
+    let cells = tile.len_of(Axis(2));
+    let mut plane = tile.index_axis_mut(Axis(0), plane);
+    if plane.stride_of(Axis(1)) == 1 {
+        for (mut line, row) in plane.rows_mut().into_iter().zip(rows.chunks_exact(cells)) {
+            line.assign(&ndarray::aview1(row));
+        }
+    } else {
+        for (cell, mut across) in plane.columns_mut().into_iter().enumerate() {
+            for row in 0..across.len() {
+                across[row] = rows[row * cells + cell];
+            }
+        }
+    }
+}

@@ -62,15 +62,15 @@ impl Field {
         let range = (high - low).max(0.0);
         let limit = SMOOTH_TOLERANCE[grid.dimensions() - 1] * range
             + 8.0 * f64::EPSILON * low.abs().max(high.abs());
-        // Subdivision cannot mend a NaN, which compares false here and is reported below.
-        let is_rough = |value: f64, check: f64| (value - check).abs() > limit;
+        // The check alone may hit a removable singularity, such as that of sin(x)/x.
+        let is_rough = |value: f64, check: f64| {
+            value.is_finite() && (!check.is_finite() || (value - check).abs() > limit)
+        };
         let rough = values.iter().zip(&check).filter(|&(&a, &b)| is_rough(a, b)).count();
         let subdivision = Subdivision::new(&boxes, &rules, function, range, rough);
         values.par_iter_mut().zip(&check).enumerate().for_each(|(cell, (value, &check))| {
             if is_rough(*value, check) {
                 *value = subdivision.average(cell);
-            } else if !check.is_finite() {
-                *value = check;
             }
         });
         let field = Self::new(boxes, values)?;

@@ -1,0 +1,51 @@
+//! The size of a field's undivided differences, which shows how well the grid resolves it.
+
+use crate::model::Model;
+use crate::slices::{largest_magnitude, sum_of_distances};
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Differences {
+    pub(crate) sum: f64,
+    pub(crate) largest: f64,
+}
+
+/// The magnitudes of the differences of this `order` along `axis`, round the seam of a ring too.
+pub(crate) fn differences(model: &Model, values: &[f64], axis: usize, order: usize) -> Differences {
+    let shape = model.grid.shape();
+    let (cells, stride) = (shape[axis], shape[axis + 1..].iter().product::<usize>());
+    let mut total = Differences::default();
+    let mut seam = Vec::new();
+    for slab in values.chunks_exact(cells * stride) {
+        total.add(slab, stride, order);
+        if model.directions[axis].is_periodic() {
+            seam.clear();
+            for row in cells.saturating_sub(order)..cells + order {
+                seam.extend_from_slice(&slab[row % cells * stride..][..stride]);
+            }
+            total.add(&seam, stride, order);
+        }
+    }
+    total
+}
+
+impl Differences {
+    fn add(&mut self, slab: &[f64], stride: usize, order: usize) {
+        const BLOCK: usize = 256;
+        let count = slab.len().saturating_sub(order * stride);
+        let mut buffer = [0.0; BLOCK];
+        for start in (0..count).step_by(BLOCK) {
+            let block = &mut buffer[..BLOCK.min(count - start)];
+            block.fill(0.0);
+            let mut binomial = 1.0;
+            vectorised!(for term in 1..=order {
+                binomial *= -((order + 1 - term) as f64) / term as f64;
+                let pairs = slab[start + term * stride..].iter().zip(&slab[start..]);
+                for (difference, (value, first)) in block.iter_mut().zip(pairs) {
+                    *difference += binomial * (value - first);
+                }
+            });
+            self.sum += sum_of_distances(block, 0.0);
+            self.largest = self.largest.max(largest_magnitude(block));
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! The choice of each step: what the user asked for, what is safe, and what is accurate enough.
+
+mod accuracy;
+mod differences;
+mod divergence;
+mod signals;
+mod survey;
+
+pub(crate) use accuracy::{Comparison, Goal};
+pub(crate) use differences::differences;
+pub(crate) use divergence::background;
+pub(crate) use signals::Signals;
+pub(crate) use survey::{Speeds, Survey, Surveyor, VELOCITY_JUMP};

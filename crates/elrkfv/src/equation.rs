@@ -1,0 +1,157 @@
+use std::sync::Arc;
+
+use crate::{Boundary, Term};
+
+/// The convective flux along one axis.
+#[derive(Clone, Debug)]
+pub struct Flux {
+    /// ∂F/∂u, which for a linear flux is the velocity.
+    pub(crate) speed: Term,
+    /// F, unless it is the velocity times u.
+    pub(crate) nonlinear: Option<Term>,
+}
+
+impl Flux {
+    /// The flux `velocity` × u. Only such a flux can follow traced characteristics.
+    pub fn linear(velocity: impl Into<Term>) -> Self {
+        Self { speed: velocity.into(), nonlinear: None }
+    }
+
+    /// Any flux, with its derivative in u.
+    pub fn nonlinear(flux: Term, derivative: Term) -> Self {
+        Self { speed: derivative, nonlinear: Some(flux) }
+    }
+
+    pub(crate) fn is_linear(&self) -> bool {
+        self.nonlinear.is_none()
+    }
+
+    pub(crate) fn terms(&self) -> impl Iterator<Item = &Term> {
+        self.nonlinear.iter().chain([&self.speed])
+    }
+
+    pub(crate) fn varies_along(&self, axis: usize) -> bool {
+        self.terms().any(|term| term.varies_along(axis))
+    }
+
+    pub(crate) fn at(&self, u: f64, position: [f64; 3], time: f64) -> f64 {
+        match &self.nonlinear {
+            Some(flux) => flux.at(u, position, time),
+            None => u * self.speed.at(u, position, time),
+        }
+    }
+}
+
+/// u_t + Σ ∂F_i/∂x_i = Σ ∂/∂x_i (D_i ∂u/∂x_i) + g, with its boundary conditions.
+///
+/// It knows nothing of grids or schemes; [`SolverBuilder::build`](crate::SolverBuilder::build)
+/// checks it against them. Axes count from 0, and a later setting replaces an earlier one.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Equation {
+    pub(crate) fluxes: PerAxis<Flux>,
+    pub(crate) diffusivities: PerAxis<Term>,
+    pub(crate) source: Option<Term>,
+    pub(crate) boundaries: PerAxis<[Boundary; 2]>,
+}
+
+/// Settings in the order given, each for one axis or for all.
+#[derive(Clone, Debug)]
+pub(crate) struct PerAxis<T>(Vec<(Option<usize>, T)>);
+
+impl<T> Default for PerAxis<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<T> PerAxis<T> {
+    pub(crate) fn get(&self, axis: usize) -> Option<&T> {
+        let applies = |(named, _): &&(Option<usize>, T)| named.is_none_or(|named| named == axis);
+        self.0.iter().rev().find(applies).map(|(_, value)| value)
+    }
+
+    pub(crate) fn highest_axis(&self) -> Option<usize> {
+        self.0.iter().filter_map(|(axis, _)| *axis).max()
+    }
+}
+
+impl Equation {
+    /// u_t = 0, to be added to.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The flux a u, for a velocity a of position and time.
+    pub fn transport<const D: usize>(
+        velocity: impl Fn([f64; D], f64) -> [f64; D] + Send + Sync + 'static,
+    ) -> Self {
+        let velocities = components(move |_, position, time| velocity(position, time));
+        velocities.enumerate().fold(Self::new(), |equation, (axis, velocity)| {
+            equation.flux(axis, Flux::linear(velocity.independent_of(&[crate::Variable::U])))
+        })
+    }
+
+    /// Any flux of u, position and time, with its derivative in u.
+    pub fn conservation_law<const D: usize>(
+        flux: impl Fn(f64, [f64; D], f64) -> [f64; D] + Send + Sync + 'static,
+        derivative: impl Fn(f64, [f64; D], f64) -> [f64; D] + Send + Sync + 'static,
+    ) -> Self {
+        let fluxes = components(flux).zip(components(derivative));
+        fluxes.enumerate().fold(Self::new(), |equation, (axis, (flux, derivative))| {
+            equation.flux(axis, Flux::nonlinear(flux, derivative))
+        })
+    }
+
+    /// Sets the flux along one axis.
+    pub fn flux(mut self, axis: usize, flux: Flux) -> Self {
+        self.fluxes.0.push((Some(axis), flux));
+        self
+    }
+
+    /// Sets the diffusivity, which must not be negative, along every axis.
+    pub fn diffusivity(mut self, diffusivity: impl Into<Term>) -> Self {
+        self.diffusivities.0.push((None, diffusivity.into()));
+        self
+    }
+
+    /// Sets the diffusivity along one axis.
+    pub fn diffusivity_along(mut self, axis: usize, diffusivity: impl Into<Term>) -> Self {
+        self.diffusivities.0.push((Some(axis), diffusivity.into()));
+        self
+    }
+
+    /// Sets the source, which may depend on u and may be stiff.
+    pub fn source(mut self, source: impl Into<Term>) -> Self {
+        self.source = Some(source.into());
+        self
+    }
+
+    /// Sets the condition on every side.
+    pub fn boundaries(mut self, boundary: Boundary) -> Self {
+        self.boundaries.0.push((None, [boundary.clone(), boundary]));
+        self
+    }
+
+    /// Sets the conditions on the two sides of one axis.
+    pub fn boundary(mut self, axis: usize, lower: Boundary, upper: Boundary) -> Self {
+        self.boundaries.0.push((Some(axis), [lower, upper]));
+        self
+    }
+}
+
+/// One term for each component. A constant index lets the compiler drop the other components.
+fn components<const D: usize>(
+    function: impl Fn(f64, [f64; D], f64) -> [f64; D] + Send + Sync + 'static,
+) -> impl Iterator<Item = Term> {
+    let function = Arc::new(function);
+    macro_rules! component {
+        ($axis:literal) => {
+            ($axis < D).then(|| {
+                let function = Arc::clone(&function);
+                Term::of_state(move |u, position, time| function(u, position, time)[$axis % D])
+            })
+        };
+    }
+    [component!(0), component!(1), component!(2)].into_iter().flatten()
+}

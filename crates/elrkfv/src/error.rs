@@ -1,0 +1,86 @@
+use std::fmt;
+
+use mesh::AXIS_NAMES;
+
+/// Why a solver could not be built, or could not go on.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message explains its variant and fields")]
+pub enum Error {
+    #[error(transparent)]
+    Mesh(#[from] mesh::Error),
+    #[error("invalid {what}: {reason}")]
+    Invalid { what: &'static str, reason: String },
+    #[error("the {} axis has no boundary condition", AXIS_NAMES[*axis])]
+    MissingBoundary { axis: usize },
+    #[error("the {} axis is periodic on one side only", AXIS_NAMES[*axis])]
+    HalfPeriodic { axis: usize },
+    #[error(
+        "the flow enters at {}, t = {time}, where the boundary gives a gradient but there is no \
+         diffusion to act on it: give a value or a flux there",
+        Place(position)
+    )]
+    GradientAtInlet { position: Vec<f64>, time: f64 },
+    #[error("the diffusivity is negative ({value}) at {}, t = {time}", Place(position))]
+    NegativeDiffusivity { value: f64, position: Vec<f64>, time: f64 },
+    #[error("the {term} is not finite at {}, t = {time}", Place(position))]
+    NotFinite { term: &'static str, position: Vec<f64>, time: f64 },
+    #[error(
+        "the integrator {integrator} is explicit, and diffusion needs an implicit one such as ark4"
+    )]
+    ExplicitWithDiffusion { integrator: String },
+    #[error(
+        "the splitting {splitting} sweeps backward in time, which is unsound with {obstacle}: use \
+         strang or richardson4"
+    )]
+    BackwardSweep { splitting: &'static str, obstacle: &'static str },
+    #[error("t = {time} is outside the data, which run from t = {first} to {last}")]
+    OutsideData { time: f64, first: f64, last: f64 },
+    #[error(
+        "the bounds cannot be kept: {cause} takes u past {bound} at {}, t = {time}",
+        Place(position)
+    )]
+    BoundsUnreachable { cause: &'static str, bound: f64, position: Vec<f64>, time: f64 },
+    #[error("the traceback lines cross at {}, t = {time}: the step is too long", Place(position))]
+    CrossedLines { position: Vec<f64>, time: f64 },
+    #[error("no step is short enough to be stable at {}, t = {time}", Place(position))]
+    Unstable { position: Vec<f64>, time: f64 },
+    #[error(
+        "the solution blows up at {}, t = {time}, where it has reached {value:e}",
+        Place(position)
+    )]
+    BlowUp { value: f64, position: Vec<f64>, time: f64 },
+}
+
+impl Error {
+    pub(crate) fn invalid(what: &'static str, reason: impl Into<String>) -> Self {
+        Self::Invalid { what, reason: reason.into() }
+    }
+
+    /// Whether the problem was posed wrongly, as opposed to its solution failing.
+    pub fn is_bad_input(&self) -> bool {
+        !self.may_pass_with_shorter_step()
+    }
+
+    pub(crate) fn may_pass_with_shorter_step(&self) -> bool {
+        matches!(self, Self::CrossedLines { .. } | Self::Unstable { .. } | Self::BlowUp { .. })
+    }
+}
+
+struct Place<'a>(&'a [f64]);
+
+impl fmt::Display for Place<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (axis, (name, &coordinate)) in AXIS_NAMES.iter().zip(self.0).enumerate() {
+            let separator = if axis == 0 { "" } else { ", " };
+            // Single precision drops the digits that are only rounding.
+            let short = coordinate as f32;
+            if short.is_normal() || coordinate == 0.0 {
+                write!(out, "{separator}{name} = {short:?}")?;
+            } else {
+                write!(out, "{separator}{name} = {coordinate:e}")?;
+            }
+        }
+        Ok(())
+    }
+}

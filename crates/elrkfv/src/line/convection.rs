@@ -1,0 +1,221 @@
+//! Algorithm 2 and the numerical flux: what crosses each moving node.
+
+use super::edge::{Edges, Rule};
+use super::nodes::Nodes;
+use super::speeds::WaveSpeeds;
+use super::window::{End, Window};
+use crate::slices::{greater, largest_magnitude, lesser, net_inflow, sized};
+use crate::{Error, Flux, Variable};
+
+/// The part of the solution's range over three cells that marks a jump across an inflection.
+const STEEP: f64 = 0.05;
+
+#[derive(Default)]
+pub(super) struct Convection {
+    averages: Vec<f64>,
+    padded: Vec<f64>,
+    /// The values at the lower and the upper face of each cell, with a ghost cell at each end.
+    faces: [Vec<f64>; 2],
+    speeds: WaveSpeeds,
+    /// The time for which the speeds of a linear flux are in hand.
+    speeds_time: Option<f64>,
+    node_speeds: Vec<f64>,
+    values: [Vec<f64>; 2],
+    courants: Vec<f64>,
+    pub(super) fluxes: Vec<f64>,
+}
+
+impl Convection {
+    /// Starts a step whose nodes cover `travel` (one value for all, or one each).
+    pub(super) fn begin(&mut self, window: &Window<'_>, travel: &[f64]) {
+        let speeds = sized(&mut self.node_speeds, window.cells + 1);
+        match travel {
+            &[travel] => speeds.fill(travel + window.frame),
+            _ => speeds
+                .iter_mut()
+                .zip(travel)
+                .for_each(|(speed, travel)| *speed = travel + window.frame),
+        }
+        self.speeds_time = None;
+    }
+
+    /// Fills `slope` with each cell's gain, and gives the largest Courant number of the relative flow.
+    pub(super) fn slope(
+        &mut self,
+        window: &Window<'_>,
+        nodes: &Nodes,
+        edges: &Edges,
+        masses: &[f64],
+        slope: &mut Vec<f64>,
+    ) -> Result<f64, Error> {
+        let count = window.cells + 1;
+        sized(&mut self.fluxes, count);
+        let mut courant = 0.0;
+        if let Some(flux) = window.flux() {
+            self.reconstruct(window, flux, nodes, edges, masses)?;
+            let states = [&self.faces[1][..count], &self.faces[0][1..]];
+            let is_still = nodes.moved() == [0.0] && !flux.speed.depends_on(Variable::T);
+            let key = flux.is_linear().then_some(if is_still { f64::INFINITY } else { nodes.time });
+            if key.is_none() || key != self.speeds_time {
+                self.speeds.measure(window, flux, nodes, states);
+            }
+            // Two stages at one time have the same nodes only if both aim at the same grid.
+            self.speeds_time = key.filter(|_| edges.is_single_region);
+            sized(&mut self.courants, count);
+            if flux.is_linear() {
+                self.upwind(window)
+            } else {
+                self.entropic(window, flux, nodes.time)
+            }
+            courant = largest_magnitude(&self.courants);
+            if let Some(widths) = nodes.widths() {
+                courant /= crate::slices::Span::of(widths).low.max(0.0);
+            }
+        } else {
+            self.fluxes.fill(0.0);
+        }
+        for (side, node) in [(0, 0), (1, window.cells)] {
+            if let Rule::Total(inward) = edges.rules[side] {
+                let is_implicit = window.sweep.direction.diffusivity.is_some();
+                let inward = if is_implicit { 0.0 } else { inward * window.courant_per_speed() };
+                self.fluxes[node] = [inward, -inward][side];
+            } else if window.ends[side] == End::Side {
+                self.sharpen_side(window, node, nodes.time);
+            }
+        }
+        if window.ends[0] == End::Periodic {
+            self.fluxes[window.cells] = self.fluxes[0];
+        }
+        net_inflow(&self.fluxes, slope);
+        Ok(courant)
+    }
+
+    fn reconstruct(
+        &mut self,
+        window: &Window<'_>,
+        flux: &Flux,
+        nodes: &Nodes,
+        edges: &Edges,
+        masses: &[f64],
+    ) -> Result<(), Error> {
+        let (weno, speeds) = (window.sweep.weno, window.sweep.speeds());
+        let radius = weno.order().radius();
+        let averages = nodes.averages(masses, &mut self.averages);
+        let padded = window.pad(averages, radius + 1, &mut self.padded);
+        let [lower, upper] = self.faces.each_mut().map(|faces| sized(faces, window.cells + 2));
+        weno.faces(padded, lower, upper).expect("sized to match");
+
+        // High order across an inflection can converge to a weak solution that is not the entropy one.
+        for &inflection in &speeds.inflections {
+            let cells = padded[radius - 1..].windows(3).zip(lower.iter_mut().zip(upper.iter_mut()));
+            for (near, (lower, upper)) in cells {
+                let (low, high) =
+                    (near[0].min(near[1]).min(near[2]), near[0].max(near[1]).max(near[2]));
+                if high - low > STEEP * weno.scale() && (low..=high).contains(&inflection) {
+                    let (behind, ahead) = (near[1] - near[0], near[2] - near[1]);
+                    let slope = behind.clamp(ahead.min(0.0), ahead.max(0.0));
+                    (*lower, *upper) = (near[1] - slope / 2.0, near[1] + slope / 2.0);
+                }
+            }
+        }
+        if window.ends[0] == End::Side {
+            upper[0] = edges.outside(window, 0, averages, lower[1], nodes.time)?;
+        }
+        if window.ends[1] == End::Side {
+            lower[window.cells + 1] =
+                edges.outside(window, 1, averages, upper[window.cells], nodes.time)?;
+        }
+        if !flux.is_linear() {
+            speeds.confine(lower);
+            speeds.confine(upper);
+        }
+        Ok(())
+    }
+
+    /// For a linear flux, local Lax-Friedrichs is upwinding.
+    fn upwind(&mut self, window: &Window<'_>) {
+        let count = self.fluxes.len();
+        let factor = window.courant_per_speed();
+        let (below, above) = (&self.faces[1][..count], &self.faces[0][1..=count]);
+        let [speed_below, speed_above] = self.speeds.sides().map(|speeds| &speeds[..count]);
+        let (node_speeds, courants) = (&self.node_speeds[..count], &mut self.courants[..count]);
+        let fluxes = &mut self.fluxes[..count];
+        vectorised!(for node in 0..count {
+            let rising = greater(factor * speed_below[node] - node_speeds[node], 0.0);
+            let falling = lesser(factor * speed_above[node] - node_speeds[node], 0.0);
+            // The product with 0 passes on a NaN that the comparisons would hide.
+            fluxes[node] = rising * below[node] + falling * above[node] + 0.0 * speed_below[node];
+            courants[node] = rising - falling;
+        });
+    }
+
+    /// Godunov's flux where all waves go one way or form a simple shock, and local Lax-Friedrichs
+    /// in a sonic fan.
+    fn entropic(&mut self, window: &Window<'_>, flux: &Flux, time: f64) {
+        let count = self.fluxes.len();
+        let factor = window.courant_per_speed();
+        let (below, above) = (&self.faces[1][..count], &self.faces[0][1..=count]);
+        if let Some(function) = &flux.nonlinear {
+            for (side, (values, states)) in self.values.iter_mut().zip([below, above]).enumerate() {
+                window.evaluate(
+                    function,
+                    self.speeds.coordinates(side),
+                    time,
+                    states,
+                    sized(values, count),
+                );
+            }
+        }
+        let (f_below, f_above) = (&self.values[0][..count], &self.values[1][..count]);
+        let [speed_below, speed_above] = self.speeds.sides().map(|speeds| &speeds[..count]);
+        let [one, other] = self.speeds.enclosing().map(|speeds| &speeds[..count]);
+        let (node_speeds, courants) = (&self.node_speeds[..count], &mut self.courants[..count]);
+        let fluxes = &mut self.fluxes[..count];
+        vectorised!(for node in 0..count {
+            let relative = |speed: f64| factor * speed - node_speeds[node];
+            let (one, other) = (relative(one[node]), relative(other[node]));
+            let (slowest, fastest) = (lesser(one, other), greater(one, other));
+            let from_below = factor * f_below[node] - node_speeds[node] * below[node];
+            let from_above = factor * f_above[node] - node_speeds[node] * above[node];
+            let (jump, courant) = (above[node] - below[node], greater(fastest, -slowest));
+            let shock = if jump > 0.0 {
+                lesser(from_below, from_above)
+            } else {
+                greater(from_below, from_above)
+            };
+            let fan = 0.5 * (from_below + from_above - courant * jump);
+            let is_shock =
+                (relative(speed_below[node]) == fastest) & (relative(speed_above[node]) == slowest);
+            let sonic = if is_shock { shock } else { fan };
+            let leftward = if fastest <= 0.0 { from_above } else { sonic };
+            fluxes[node] = if slowest >= 0.0 { from_below } else { leftward };
+            courants[node] = courant;
+        });
+    }
+
+    /// At a side the two states can differ for ever, so a sonic flux there must be Godunov's own.
+    fn sharpen_side(&mut self, window: &Window<'_>, node: usize, time: f64) {
+        let Some(function) = window.flux().and_then(|flux| flux.nonlinear.as_ref()) else { return };
+        let [one, other] = self.speeds.enclosing().map(|speeds| speeds[node]);
+        if one.min(other) >= 0.0 || one.max(other) <= 0.0 {
+            return;
+        }
+        const SAMPLES: usize = 17;
+        let (below, above) = (self.faces[1][node], self.faces[0][node + 1]);
+        let sign = if below < above { 1.0 } else { -1.0 };
+        let along = [window.point(node)[window.axis()]; SAMPLES];
+        let mut span = crate::slices::Span::EMPTY.with(below).with(above);
+        let mut values = [0.0; SAMPLES];
+        // Each round closes in on the extremum by a factor of eight.
+        for _ in 0..5 {
+            let states: [f64; SAMPLES] = span.samples();
+            window.evaluate(function, &along, time, &states, &mut values);
+            let best = (0..SAMPLES)
+                .min_by(|&a, &b| (sign * values[a]).total_cmp(&(sign * values[b])))
+                .unwrap_or(0);
+            (span.low, span.high) =
+                (states[best.saturating_sub(1)], states[(best + 1).min(SAMPLES - 1)]);
+            self.fluxes[node] = window.courant_per_speed() * values[best];
+        }
+    }
+}

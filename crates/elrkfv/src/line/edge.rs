@@ -1,0 +1,203 @@
+//! The boundary conditions of a window, stage by stage.
+
+use super::side_data::datum;
+use super::stencil::side_value;
+use super::window::{End, Window};
+use crate::boundary::Condition;
+use crate::{Error, Term, Variable};
+
+/// The cell Péclet number above which diffusion is too weak to hold a high-order closure stable.
+const HIGH_PECLET: f64 = 4.0;
+
+/// A boundary condition at one instant.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Rule {
+    /// Ghost cells say all: a ring, or zeros.
+    #[default]
+    Ghosts,
+    /// The total flux inward, in the equation's units.
+    Total(f64),
+    /// a u + b ∂u/∂n = value, with n in cell widths.
+    Robin { a: f64, b: f64, value: f64 },
+}
+
+impl Rule {
+    const OUTFLOW: Self = Self::Robin { a: 0.0, b: 1.0, value: 0.0 };
+}
+
+#[derive(Default)]
+pub(super) struct Edges {
+    pub(super) rules: [Rule; 2],
+    /// Whether all stages lie on one set of paths.
+    pub(super) is_single_region: bool,
+    /// Each side's datum at each stage.
+    data: [Vec<f64>; 2],
+    powers: [Vec<f64>; 2],
+}
+
+impl Edges {
+    /// Finds the data for every stage of a step.
+    pub(super) fn begin(&mut self, window: &Window<'_>) -> Result<(), Error> {
+        for side in (0..2).filter(|&side| window.ends[side] == End::Side) {
+            self.data[side].clear();
+            if let Some(term) = window.sweep.direction.sides[side].terms().next() {
+                self.stage_data(window, side, term);
+                if !self.data[side].iter().all(|value| value.is_finite()) {
+                    let position = window.place(side * window.cells);
+                    return Err(Error::NotFinite {
+                        term: "boundary condition",
+                        position,
+                        time: window.start,
+                    });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Stages are only low-order approximations, and exact data beside them would cost the method
+    /// its order. So the data are a cubic in time, integrated by the tableau as the interior is.
+    fn stage_data(&mut self, window: &Window<'_>, side: usize, term: &Term) {
+        let tableau = &window.sweep.scheme.integrator;
+        let (data, stages) = (&mut self.data[side], tableau.stages());
+        let at = |part: f64| datum(window, side, term, part);
+        if window.sweep.model.dimensions() == 1 && !term.depends_on(Variable::T) {
+            return data.resize(stages, at(0.5));
+        }
+        // Gauss points, which keep clear of a singular start and integrate the data well.
+        const PARTS: [f64; 4] = [
+            0.069_431_844_202_973_71,
+            0.330_009_478_207_571_9,
+            0.669_990_521_792_428_1,
+            0.930_568_155_797_026_3,
+        ];
+        let mut cubic = PARTS.map(at);
+        for order in 1..4 {
+            for index in (order..4).rev() {
+                cubic[index] =
+                    (cubic[index] - cubic[index - 1]) / (PARTS[index] - PARTS[index - order]);
+            }
+        }
+        for centre in (0..3).rev() {
+            for power in centre..3 {
+                cubic[power] -= PARTS[centre] * cubic[power + 1];
+            }
+        }
+        // A jump within the step makes the cubic overshoot.
+        let is_smooth = cubic[3].abs()
+            <= 0.3
+                * (cubic[1].abs() + cubic[2].abs())
+                    .min(window.sweep.weno.scale().max(cubic[0].abs()))
+            || cubic[3].abs() <= 1e-4 * cubic[0].abs().max(window.sweep.weno.scale());
+        if !is_smooth {
+            return data.extend((0..stages).map(|stage| at(tableau.time(stage))));
+        }
+        data.resize(stages, cubic[0]);
+        let [power, next] = &mut self.powers;
+        power.clear();
+        power.resize(stages, 1.0);
+        for (degree, coefficient) in cubic.into_iter().enumerate().skip(1) {
+            let integral = |row| {
+                (0..=row)
+                    .map(|stage| tableau.implicit_entry(row, stage) * power[stage])
+                    .sum::<f64>()
+            };
+            next.clear();
+            next.extend((0..stages).map(|row| degree as f64 * integral(row)));
+            std::mem::swap(power, next);
+            data.iter_mut().zip(&*power).for_each(|(datum, power)| *datum += coefficient * power);
+        }
+    }
+
+    /// Sets the rules for `stage`.
+    pub(super) fn select(
+        &mut self,
+        window: &Window<'_>,
+        stage: usize,
+        time: f64,
+    ) -> Result<(), Error> {
+        for side in 0..2 {
+            self.rules[side] = match window.ends[side] {
+                End::Periodic | End::Zero => Rule::Ghosts,
+                End::Cut => Rule::OUTFLOW,
+                End::Side => self.side_rule(window, side, stage, time)?,
+            };
+        }
+        Ok(())
+    }
+
+    fn side_rule(
+        &self,
+        window: &Window<'_>,
+        side: usize,
+        stage: usize,
+        time: f64,
+    ) -> Result<Rule, Error> {
+        let direction = window.sweep.direction;
+        let point = direction.on_side(side, window.position);
+        let value = self.data[side].get(stage).copied().unwrap_or(0.0);
+        // The lines carry u less a level.
+        let robin = |a: f64, b: f64| Rule::Robin {
+            a,
+            b: b / window.width(),
+            value: value - a * window.sweep.survey.level,
+        };
+        Ok(match &direction.sides[side] {
+            Condition::Flux(_) => Rule::Total(value),
+            Condition::Inflow(_)
+                if direction.diffusivity.is_some()
+                    && inward_speed(window, side, value, time) <= 0.0 =>
+            {
+                Rule::OUTFLOW
+            }
+            Condition::Value(_) | Condition::Inflow(_) => robin(1.0, 0.0),
+            Condition::Robin { a, b, .. } => match (a.at(0.0, point, time), b.at(0.0, point, time))
+            {
+                (0.0, 0.0) => {
+                    let reason = format!("a and b of a Robin condition are both 0 at t = {time}");
+                    return Err(Error::invalid("boundary condition", reason));
+                }
+                (a, b) => robin(a, b),
+            },
+            _ => Rule::OUTFLOW,
+        })
+    }
+
+    /// The state that the flow brings in at `side`, given `inside`, the value just within it.
+    pub(super) fn outside(
+        &self,
+        window: &Window<'_>,
+        side: usize,
+        averages: &[f64],
+        inside: f64,
+        time: f64,
+    ) -> Result<f64, Error> {
+        let Rule::Robin { a, b, value } = self.rules[side] else { return Ok(inside) };
+        if b == 0.0 {
+            return Ok(value / a);
+        }
+        let speed = inward_speed(window, side, inside, time);
+        if speed <= 1e-9 * window.sweep.speeds().span.magnitude() {
+            return Ok(inside);
+        }
+        let direction = window.sweep.direction;
+        let point = direction.on_side(side, window.position);
+        let diffusivity =
+            direction.diffusivity.as_ref().map_or(0.0, |term| term.at(0.0, point, time));
+        if diffusivity == 0.0 && matches!(direction.sides[side], Condition::Robin { .. }) {
+            return Err(Error::GradientAtInlet { position: window.sweep.model.place(point), time });
+        }
+        let nearest: [f64; 4] =
+            std::array::from_fn(|depth| averages[[depth, window.cells - 1 - depth][side]]);
+        if a == 0.0 && speed * window.width() > HIGH_PECLET * diffusivity {
+            return Ok(nearest[0] + value / b / 2.0);
+        }
+        Ok(side_value([a, b, value], nearest))
+    }
+}
+
+/// The speed into the domain of the state `u` at `side`.
+pub(super) fn inward_speed(window: &Window<'_>, side: usize, u: f64, time: f64) -> f64 {
+    let point = window.sweep.direction.on_side(side, window.position);
+    window.flux().map_or(0.0, |flux| [1.0, -1.0][side] * flux.speed.at(u, point, time))
+}

@@ -1,0 +1,198 @@
+//! One sweep's work on one line.
+//!
+//! The line is cut into segments (`plan`). A calm segment takes the whole step on moving nodes, and
+//! a troubled one takes substeps on fixed nodes (`substeps`). Both use the one Runge-Kutta step in
+//! `stages`, on a window that overlaps its neighbours, and the seams are then made conservative.
+//!
+//! Inside this module lengths are in cell widths and durations in steps, so a flux is the mass
+//! that it carries in one step and a speed is a Courant number.
+
+mod convection;
+mod diffusion;
+mod edge;
+mod nodes;
+mod plan;
+mod side_data;
+mod source;
+mod speeds;
+mod stages;
+mod stencil;
+mod stiff;
+mod subregions;
+mod substeps;
+mod window;
+
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+
+use mesh::{Extension, GaussRule, extend};
+use rayon::prelude::*;
+use splitting::LineOperator;
+use weno_ao::Weno;
+
+use self::nodes::Motion;
+use self::plan::{Planner, Segment};
+use self::stages::{Flow, Stages};
+use self::window::{End, Window};
+use crate::control::{Speeds, Survey};
+use crate::model::{Direction, Model};
+use crate::narrow::Narrow;
+use crate::slices::{Span, sized};
+use crate::{Error, Scheme};
+
+/// A line of at least this many cells shares its segments among threads.
+const PARALLEL_CELLS: usize = 8192;
+
+/// What every line of a sweep has in common.
+pub(crate) struct LineSweep<'a> {
+    pub(crate) model: &'a Model,
+    pub(crate) scheme: &'a Scheme,
+    pub(crate) survey: &'a Survey,
+    pub(crate) direction: &'a Direction,
+    pub(crate) weno: Weno<f64>,
+    pub(crate) gauss: &'a GaussRule,
+    pub(crate) narrow: &'a Narrow,
+    /// The time that each axis has reached. That of the swept axis is when the sweep starts.
+    pub(crate) clocks: [f64; 3],
+    pub(crate) duration: f64,
+    /// Terms are evaluated within these times, so that a step sees one side of a jump in time.
+    pub(crate) times: Span,
+    /// A factor on every substep, with which a pair of half steps exposes the substeps' error.
+    pub(crate) caution: f64,
+}
+
+#[derive(Default)]
+pub(crate) struct Scratch {
+    planner: Planner,
+    flows: Vec<Flow>,
+    work: Work,
+    idle: Mutex<Vec<Work>>,
+}
+
+#[derive(Default)]
+struct Work {
+    old: Vec<f64>,
+    new: Vec<f64>,
+    stages: Stages,
+    substeps: substeps::Substeps,
+}
+
+/// The tallies are the mass let in through the ends, the mass from the source, and 1 for a line
+/// that took substeps.
+impl LineOperator<3> for LineSweep<'_> {
+    type Scratch = Scratch;
+    type Error = Error;
+
+    fn apply(
+        &self,
+        position: [f64; 3],
+        old: &[f64],
+        new: &mut [f64],
+        scratch: &mut Scratch,
+    ) -> Result<[f64; 3], Error> {
+        let line = Window::whole(self, position);
+        let Scratch { planner, flows, work, idle } = scratch;
+        let (segments, halo) = planner.plan(&line, old)?;
+        flows.clear();
+        let mut rest = &mut *new;
+        let jobs = segments.iter().map(|segment| {
+            (segment, rest.split_off_mut(..segment.cells.len()).unwrap_or_default())
+        });
+        if old.len() >= PARALLEL_CELLS && segments.len() > 1 && rayon::current_num_threads() > 1 {
+            let idle = || idle.lock().unwrap_or_else(PoisonError::into_inner);
+            let advance = |(segment, out): (&Segment, &mut [f64])| {
+                let mut work = idle().pop().unwrap_or_default();
+                let flow = work.advance_segment(&line, segment, halo, old, out);
+                idle().push(work);
+                flow
+            };
+            let results: Vec<_> = jobs.collect::<Vec<_>>().into_par_iter().map(advance).collect();
+            for flow in results {
+                flows.push(flow?);
+            }
+        } else {
+            for (segment, out) in jobs {
+                flows.push(work.advance_segment(&line, segment, halo, old, out)?);
+            }
+        }
+
+        let (first, last) = (flows[0], flows[flows.len() - 1]);
+        for (segment, pair) in segments[1..].iter().zip(flows.windows(2)) {
+            let seam = segment.cells.start;
+            close_seam(new, [seam - 1, seam], pair[0].through[1] - pair[1].through[0]);
+        }
+        let mut let_in = first.through[0] - last.through[1];
+        if self.direction.is_periodic() {
+            if segments.len() > 1 {
+                close_seam(new, [old.len() - 1, 0], -let_in);
+            }
+            let_in = 0.0;
+        }
+        let width = self.direction.axis.width();
+        let source: f64 = flows.iter().map(|flow| flow.source).sum();
+        let took_substeps = flows.iter().any(|flow| flow.took_substeps);
+        Ok([width * let_in, width * source, f64::from(u8::from(took_substeps))])
+    }
+}
+
+impl LineSweep<'_> {
+    fn speeds(&self) -> &Speeds {
+        &self.survey.speeds[self.direction.index]
+    }
+}
+
+/// Puts back the `mass` by which two segments disagree, in the cell where it makes no new extremum.
+fn close_seam(line: &mut [f64], [left, right]: [usize; 2], mass: f64) {
+    let cell = if (line[left] < line[right]) == (mass > 0.0) { left } else { right };
+    line[cell] += mass;
+}
+
+impl Work {
+    fn advance_segment(
+        &mut self,
+        line: &Window<'_>,
+        segment: &Segment,
+        halo: usize,
+        old: &[f64],
+        out: &mut [f64],
+    ) -> Result<Flow, Error> {
+        let window = line.around(segment.cells.clone(), halo);
+        let Self { old: copy, new, stages, substeps } = self;
+        let start = window.first - window.frame as isize;
+        let old = if start == 0 && window.cells == old.len() {
+            old
+        } else {
+            extend(old, [Extension::Periodic; 2], 0.0, start, sized(copy, window.cells));
+            copy
+        };
+        let mut advance = |new: &mut [f64]| -> Result<Flow, Error> {
+            let motion = Motion::of(&window);
+            if !window.sweep.scheme.is_guarded {
+                return stages.advance(&window, motion, old, new);
+            }
+            if !segment.is_troubled && motion != Motion::Fixed {
+                match stages.advance(&window, motion, old, new) {
+                    Ok(flow) if flow.courant <= window.sweep.scheme.smooth_courant => {
+                        return Ok(flow);
+                    }
+                    Err(error) if !error.may_pass_with_shorter_step() => return Err(error),
+                    _ => {}
+                }
+            }
+            substeps.advance(&window, stages, old, new)
+        };
+        let flow = if window.cells == out.len() {
+            advance(out)?
+        } else {
+            let flow = advance(sized(new, window.cells))?;
+            let kept: Range<usize> = window.kept[0]..window.kept[1];
+            out.copy_from_slice(&new[kept]);
+            flow
+        };
+        // Waves faster than the survey foresaw would carry a cut end's errors into the segment.
+        if window.ends.contains(&End::Cut) && flow.travel > halo as f64 - plan::LEAST_MARGIN {
+            return Err(window.unstable(window.kept[0]));
+        }
+        Ok(flow)
+    }
+}

@@ -1,0 +1,100 @@
+//! The source, integrated over the moving cells. Each axis takes an equal share of it.
+
+use super::nodes::Nodes;
+use super::window::{Sites, Window};
+use crate::slices::{add_scaled, sized};
+use crate::{Term, Variable};
+
+#[derive(Default)]
+pub(super) struct Source {
+    /// What each cell gains in the step.
+    pub(super) gains: Vec<f64>,
+    /// The derivative of each gain in the cell's own mass.
+    pub(super) rates: Vec<f64>,
+    averages: Vec<f64>,
+    padded: Vec<f64>,
+    states: Vec<f64>,
+    along: Vec<f64>,
+    values: Vec<f64>,
+    nudged: [Vec<f64>; 2],
+}
+
+impl Source {
+    /// Sets `gains`, and for a source that depends on u also `rates`.
+    pub(super) fn evaluate(
+        &mut self,
+        window: &Window<'_>,
+        source: &Term,
+        nodes: &Nodes,
+        masses: &[f64],
+    ) {
+        let sweep = window.sweep;
+        let (cells, level, scale) = (window.cells, sweep.survey.level, sweep.weno.scale());
+        let share = window.duration / sweep.model.dimensions() as f64;
+        let is_reaction = source.depends_on(Variable::U);
+        let is_uniform = !is_reaction && !source.varies_along(window.axis());
+        let (points, weights) = if is_uniform {
+            (&[0.0][..], &[1.0][..])
+        } else {
+            (sweep.gauss.nodes(), sweep.gauss.weights())
+        };
+
+        let averages = if is_reaction { nodes.averages(masses, &mut self.averages) } else { &[] };
+        let states = sized(&mut self.states, points.len() * averages.len());
+        if is_reaction {
+            let padded = window.pad(averages, sweep.weno.order().radius(), &mut self.padded);
+            sweep.weno.values(padded, points, states).expect("sized to match");
+            let domain = sweep.survey.source_domain;
+            vectorised!(for state in states.iter_mut() {
+                *state = domain.clamp(*state + level);
+            });
+        }
+        sized(&mut self.gains, cells).fill(0.0);
+        sized(&mut self.rates, averages.len()).fill(0.0);
+        for (index, (point, weight)) in points.iter().zip(weights).enumerate() {
+            let states = &states[index * averages.len()..][..averages.len()];
+            window.sample(
+                source,
+                (Sites::Cells(0.5 + point), nodes),
+                states,
+                &mut self.along,
+                &mut self.values,
+            );
+            add_scaled(&mut self.gains, share * weight, &self.values);
+            if is_reaction {
+                let [nudged, values] = self.nudged.each_mut().map(|buffer| sized(buffer, cells));
+                let top = sweep.survey.source_domain.high;
+                vectorised!(for (nudged, &state) in nudged.iter_mut().zip(states) {
+                    let nudge = 1e-8 * scale + 1e-11 * state.abs() + 1e-290;
+                    *nudged = if state + nudge < top { state + nudge } else { state - nudge };
+                });
+                window.evaluate(source, &self.along, nodes.time, nudged, values);
+                let changes = values.iter().zip(&self.values).zip(nudged.iter().zip(states));
+                vectorised!(for (rate, ((after, before), (nudged, state))) in
+                    self.rates.iter_mut().zip(changes)
+                {
+                    *rate += share * weight * ((after - before) / (nudged - state));
+                });
+            }
+        }
+
+        // The plan keeps cells that need correcting out of windows whose nodes move.
+        let total = sweep.direction.axis.cells();
+        for correction in sweep.narrow.on_line(&sweep.model.grid, window.axis(), window.position) {
+            let first =
+                (correction.cell as isize - window.first).rem_euclid(total as isize) as usize;
+            for cell in (first..cells).step_by(total) {
+                let u = averages.get(cell).map_or(0.0, |average| average + level);
+                self.gains[cell] = correction.kept * self.gains[cell] + share * correction.at(u);
+                if let Some(rate) = self.rates.get_mut(cell) {
+                    *rate = correction.kept * *rate + share * correction.rate;
+                }
+            }
+        }
+        if let Some(widths) = nodes.widths() {
+            vectorised!(for (gain, width) in self.gains.iter_mut().zip(widths) {
+                *gain *= width;
+            });
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! The diffusive flux through each node, as weights on the masses of the cells near it.
+//!
+//! Let m(ξ) be the mass and x(ξ) the position up to node number ξ. Then u = m′/x′, and
+//! u_x = (m″ - m′ x″/x′)/x′². One pair of stencils gives m′ and m″ from the masses, and x′ and x″
+//! from the widths, so moving nodes keep the order, and a constant has no flux.
+
+use super::edge::Rule;
+use super::nodes::Nodes;
+use super::window::{End, Sites, Window};
+use crate::slices::{Span, sized};
+use crate::{Error, Reconstruction, Term};
+
+/// A node's stencil covers three cells on each side.
+pub(super) const WIDTH: usize = 6;
+
+/// The weights for the value and for the slope at a node.
+type Pair = [[f64; WIDTH]; 2];
+
+const FOURTH_ORDER: Pair = [
+    [0.0, -1.0 / 12.0, 7.0 / 12.0, 7.0 / 12.0, -1.0 / 12.0, 0.0],
+    [0.0, 1.0 / 12.0, -5.0 / 4.0, 5.0 / 4.0, -1.0 / 12.0, 0.0],
+];
+const SIXTH_ORDER: Pair = [
+    [1.0 / 60.0, -2.0 / 15.0, 37.0 / 60.0, 37.0 / 60.0, -2.0 / 15.0, 1.0 / 60.0],
+    [-1.0 / 90.0, 5.0 / 36.0, -49.0 / 36.0, 49.0 / 36.0, -5.0 / 36.0, 1.0 / 90.0],
+];
+const TWO_POINT: Pair = [[0.0, 0.0, 0.5, 0.5, 0.0, 0.0], [0.0, 0.0, -1.0, 1.0, 0.0, 0.0]];
+/// For the first node above a lower side.
+const OFF_CENTRE: Pair = [
+    [0.0, 0.0, 1.0 / 4.0, 13.0 / 12.0, -5.0 / 12.0, 1.0 / 12.0],
+    [0.0, 0.0, -11.0 / 12.0, 3.0 / 4.0, 1.0 / 4.0, -1.0 / 12.0],
+];
+/// At a side, from the four nearest cells: the value, and the inward slope of the quartic that
+/// vanishes there.
+const SIDE_VALUE: [f64; 4] = [25.0 / 12.0, -23.0 / 12.0, 13.0 / 12.0, -1.0 / 4.0];
+const SIDE_SLOPE: [f64; 4] = [415.0 / 72.0, -161.0 / 72.0, 55.0 / 72.0, -1.0 / 8.0];
+
+/// The second difference of a diffusivity, relative to its size, that marks a jump.
+const JUMP: f64 = 0.05;
+
+pub(super) fn dot<const N: usize>(a: &[f64; N], b: &[f64; N]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// u on a side where a u + b ∂u/∂n = value, from the four nearest averages.
+pub(super) fn side_value([a, b, value]: [f64; 3], nearest: [f64; 4]) -> f64 {
+    let departures = nearest.map(|average| average - nearest[0]);
+    let pull = value - a * nearest[0] + b * dot(&SIDE_SLOPE, &departures);
+    nearest[0] + pull / (a + b * SIDE_SLOPE.iter().sum::<f64>())
+}
+
+#[derive(Default)]
+pub(super) struct Stencils {
+    /// Entry j of row k weighs cell j + k - 3 in the flux through node j.
+    pub(super) weights: [Vec<f64>; WIDTH],
+    /// The inward flux at each end: weights on the four nearest cells, and on the rule's value.
+    pub(super) sides: [([f64; 4], f64); 2],
+    /// The largest D Δt/Δx².
+    pub(super) stiffness: f64,
+}
+
+#[derive(Default)]
+pub(super) struct StencilScratch {
+    along: Vec<f64>,
+    numbers: Vec<f64>,
+    widths: Vec<f64>,
+}
+
+impl Stencils {
+    pub(super) fn build(
+        &mut self,
+        window: &Window<'_>,
+        diffusivity: &Term,
+        nodes: &Nodes,
+        rules: [Rule; 2],
+        scratch: &mut StencilScratch,
+    ) -> Result<(), Error> {
+        let StencilScratch { along, numbers, widths } = scratch;
+        let (cells, count) = (window.cells, window.cells + 1);
+        window.sample(diffusivity, (Sites::Nodes(0.0), nodes), &[], along, numbers);
+        let span = Span::of(numbers);
+        if span.low < 0.0 {
+            let node = numbers.iter().position(|&value| value == span.low).unwrap_or_default();
+            return Err(Error::NegativeDiffusivity {
+                value: span.low,
+                position: window.place(node),
+                time: nodes.time,
+            });
+        }
+        let factor = window.courant_per_speed() / window.width();
+        self.stiffness = factor * span.high;
+        let widths = sized(widths, cells + WIDTH);
+        let is_ring = window.ends[0] == End::Periodic;
+        let ends = [if is_ring { mesh::Extension::Periodic } else { mesh::Extension::Constant }; 2];
+        mesh::extend(nodes.widths().unwrap_or(&[1.0]), ends, 0.0, -3, widths);
+
+        let is_sixth = window.sweep.scheme.reconstruction != Reconstruction::Ao53;
+        let centred = if is_sixth { SIXTH_ORDER } else { FOURTH_ORDER };
+        let [w0, w1, w2, w3, w4, w5] =
+            self.weights.each_mut().map(|row| &mut sized(row, count)[..count]);
+        let near: [&[f64]; WIDTH] = std::array::from_fn(|offset| &widths[offset..][..count]);
+        let numbers = &numbers[..count];
+        vectorised!(for node in 0..count {
+            let near = [
+                near[0][node],
+                near[1][node],
+                near[2][node],
+                near[3][node],
+                near[4][node],
+                near[5][node],
+            ];
+            [w0[node], w1[node], w2[node], w3[node], w4[node], w5[node]] =
+                weights(&centred, &near, factor * numbers[node]);
+        });
+
+        let mut replace = |node: usize, pair: &Pair, number: f64| {
+            let near = std::array::from_fn(|offset| widths[node + offset]);
+            for (row, weight) in self.weights.iter_mut().zip(weights(pair, &near, factor * number))
+            {
+                row[node] = weight;
+            }
+        };
+        for (side, rule) in rules.into_iter().enumerate() {
+            self.sides[side] = ([0.0; 4], 0.0);
+            if rule == Rule::Ghosts {
+                continue;
+            }
+            let node = |depth: usize| [depth, cells - depth][side];
+            let mirrored =
+                [OFF_CENTRE[0], OFF_CENTRE[1].map(|weight| -weight)].map(|mut weights| {
+                    weights.reverse();
+                    weights
+                });
+            replace(node(0), &TWO_POINT, 0.0);
+            replace(node(1), &[OFF_CENTRE, mirrored][side], numbers[node(1)]);
+            replace(node(2), &FOURTH_ORDER, numbers[node(2)]);
+            self.sides[side] = match rule {
+                Rule::Robin { a, b, .. } => {
+                    let nearest =
+                        std::array::from_fn(|depth| widths[3 + [depth, cells - 1 - depth][side]]);
+                    let slope =
+                        SIDE_SLOPE.map(|weight| weight / dot(&SIDE_VALUE, &nearest).powi(2));
+                    let steepness = dot(&slope, &nearest);
+                    let conductance = factor * numbers[node(0)] / (a + b * steepness);
+                    (slope.map(|weight| -conductance * a * weight), conductance * steepness)
+                }
+                _ => ([0.0; 4], window.courant_per_speed()),
+            };
+        }
+
+        // Across a jump in D, u has a kink that a wide stencil must not span, and D averages harmonically.
+        if diffusivity.varies_along(window.axis()) && span.width() > JUMP * span.low {
+            let mut done = usize::from(rules[0] != Rule::Ghosts);
+            let end = count - usize::from(rules[1] != Rule::Ghosts);
+            for (below, three) in numbers.windows(3).enumerate() {
+                if (three[0] - 2.0 * three[1] + three[2]).abs()
+                    > JUMP * three[0].max(three[1]).max(three[2])
+                {
+                    for node in done.max(below.saturating_sub(1))..end.min(below + 4) {
+                        let mut point = window.position;
+                        point[window.axis()] = along[node];
+                        let resistance = |part: f64| {
+                            let point =
+                                window.sweep.direction.shifted_inside(point, part * window.width());
+                            1.0 / diffusivity.at(0.0, point, nodes.time)
+                        };
+                        let resistances = [-0.375, -0.125, 0.125, 0.375].map(resistance);
+                        replace(node, &TWO_POINT, 4.0 / resistances.iter().sum::<f64>());
+                        done = node + 1;
+                    }
+                }
+            }
+        }
+        if is_ring {
+            self.weights.iter_mut().for_each(|row| row[cells] = row[0]);
+        }
+        Ok(())
+    }
+}
+
+/// The weights of one node's flux, from the `widths` of the cells near it.
+#[inline(always)]
+fn weights([value, slope]: &Pair, widths: &[f64; WIDTH], number: f64) -> [f64; WIDTH] {
+    let (mut stretch, mut bend) = (1.0, 0.0);
+    for offset in 0..WIDTH {
+        stretch += value[offset] * (widths[offset] - 1.0);
+        bend += slope[offset] * (widths[offset] - 1.0);
+    }
+    let inverse = 1.0 / stretch;
+    let (conductance, drift) = (number * inverse * inverse, bend * inverse);
+    let mut weights = [0.0; WIDTH];
+    for offset in 0..WIDTH {
+        weights[offset] = conductance * (drift * value[offset] - slope[offset]);
+    }
+    weights
+}

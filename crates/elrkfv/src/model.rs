@@ -1,0 +1,220 @@
+//! An equation laid on a grid, checked, with its vanishing terms dropped.
+
+use mesh::{Axis, Extension, Grid};
+
+use crate::boundary::Condition;
+use crate::{Equation, Error, Flux, Term, Variable};
+
+/// The part of the equation that belongs to one axis.
+#[derive(Debug)]
+pub(crate) struct Direction {
+    pub(crate) index: usize,
+    pub(crate) axis: Axis,
+    pub(crate) flux: Option<Flux>,
+    pub(crate) diffusivity: Option<Term>,
+    pub(crate) sides: [Condition; 2],
+}
+
+impl Direction {
+    pub(crate) fn is_periodic(&self) -> bool {
+        matches!(self.sides[0], Condition::Periodic)
+    }
+
+    pub(crate) fn is_linear(&self) -> bool {
+        self.flux.as_ref().is_none_or(Flux::is_linear)
+    }
+
+    pub(crate) fn extensions(&self) -> [Extension; 2] {
+        self.sides.each_ref().map(Condition::extension)
+    }
+
+    /// `position` moved onto one side.
+    pub(crate) fn on_side(&self, side: usize, mut position: [f64; 3]) -> [f64; 3] {
+        position[self.index] = [self.axis.lower(), self.axis.upper()][side];
+        position
+    }
+
+    /// `position` moved by `distance`: round the ring if the axis is periodic, else maybe outside.
+    pub(crate) fn shifted(&self, mut position: [f64; 3], distance: f64) -> [f64; 3] {
+        let (lower, upper) = (self.axis.lower(), self.axis.upper());
+        let coordinate = &mut position[self.index];
+        *coordinate += distance;
+        if self.is_periodic() && !(lower..=upper).contains(coordinate) {
+            *coordinate = lower + (*coordinate - lower).rem_euclid(upper - lower);
+        }
+        position
+    }
+
+    /// As [`Direction::shifted`], but stopping at a side.
+    pub(crate) fn shifted_inside(&self, position: [f64; 3], distance: f64) -> [f64; 3] {
+        let mut position = self.shifted(position, distance);
+        position[self.index] = position[self.index].clamp(self.axis.lower(), self.axis.upper());
+        position
+    }
+
+    /// ∂F/∂x at a fixed u, by a difference across `distance` on each side.
+    pub(crate) fn flux_slope(&self, u: f64, position: [f64; 3], time: f64, distance: f64) -> f64 {
+        let Some(flux) = self.flux.as_ref().filter(|flux| flux.varies_along(self.index)) else {
+            return 0.0;
+        };
+        let [below, above] = [-distance, distance].map(|step| self.shifted_inside(position, step));
+        let apart =
+            if self.is_periodic() { 2.0 * distance } else { above[self.index] - below[self.index] };
+        (flux.at(u, above, time) - flux.at(u, below, time)) / apart
+    }
+}
+
+/// A term with the name that errors give it, and the side that it lives on, if any.
+pub(crate) struct NamedTerm<'a> {
+    pub(crate) name: &'static str,
+    pub(crate) term: &'a Term,
+    pub(crate) side: Option<(&'a Direction, usize)>,
+    pub(crate) may_use_u: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Model {
+    pub(crate) grid: Grid,
+    pub(crate) directions: Vec<Direction>,
+    pub(crate) source: Option<Term>,
+}
+
+impl Model {
+    pub(crate) fn new(equation: &Equation, grid: &Grid) -> Result<Self, Error> {
+        let Equation { fluxes, diffusivities, source, boundaries } = equation;
+        let named =
+            [fluxes.highest_axis(), diffusivities.highest_axis(), boundaries.highest_axis()];
+        if let Some(axis) = named.into_iter().flatten().find(|&axis| axis >= grid.dimensions()) {
+            let reason =
+                format!("it uses axis {axis}, and the grid's last is {}", grid.dimensions() - 1);
+            return Err(Error::invalid("equation", reason));
+        }
+        let direction = |(index, &axis): (usize, &Axis)| {
+            let sides = boundaries.get(index).ok_or(Error::MissingBoundary { axis: index })?;
+            let sides = sides.clone().map(|boundary| boundary.0);
+            if matches!(sides[0], Condition::Periodic) != matches!(sides[1], Condition::Periodic) {
+                return Err(Error::HalfPeriodic { axis: index });
+            }
+            let flux = fluxes.get(index).filter(|flux| !flux.terms().all(Term::is_zero)).cloned();
+            let diffusivity = diffusivities.get(index).filter(|term| !term.is_zero()).cloned();
+            Ok(Direction { index, axis, flux, diffusivity, sides })
+        };
+        let model = Self {
+            grid: grid.clone(),
+            directions: grid.axes().iter().enumerate().map(direction).collect::<Result<_, _>>()?,
+            source: source.clone().filter(|term| !term.is_zero()),
+        };
+        model
+            .terms()
+            .iter()
+            .try_for_each(|each| each.term.check(each.name, grid, each.may_use_u))?;
+        Ok(model)
+    }
+
+    pub(crate) fn terms(&self) -> Vec<NamedTerm<'_>> {
+        let inner = |name, term, may_use_u| NamedTerm { name, term, side: None, may_use_u };
+        let mut terms: Vec<_> =
+            self.source.iter().map(|term| inner("source", term, true)).collect();
+        for direction in &self.directions {
+            if let Some(flux) = &direction.flux {
+                let name = if flux.is_linear() { "velocity" } else { "flux" };
+                terms.extend(flux.terms().map(|term| inner(name, term, !flux.is_linear())));
+            }
+            terms
+                .extend(direction.diffusivity.iter().map(|term| inner("diffusivity", term, false)));
+            for (side, condition) in direction.sides.iter().enumerate() {
+                let side = Some((direction, side));
+                let datum = |term| NamedTerm { side, ..inner("boundary condition", term, false) };
+                terms.extend(condition.terms().map(datum));
+            }
+        }
+        terms
+    }
+
+    pub(crate) fn dimensions(&self) -> usize {
+        self.directions.len()
+    }
+
+    pub(crate) fn is_linear(&self) -> bool {
+        self.directions.iter().all(Direction::is_linear)
+    }
+
+    pub(crate) fn has_convection(&self) -> bool {
+        self.directions.iter().any(|direction| direction.flux.is_some())
+    }
+
+    pub(crate) fn has_diffusion(&self) -> bool {
+        self.directions.iter().any(|direction| direction.diffusivity.is_some())
+    }
+
+    pub(crate) fn has_reaction(&self) -> bool {
+        self.source.as_ref().is_some_and(|source| source.depends_on(Variable::U))
+    }
+
+    pub(crate) fn has_physical_side(&self) -> bool {
+        self.directions.iter().flat_map(|direction| &direction.sides).any(Condition::is_physical)
+    }
+
+    /// The axes along which a sweep of `direction` is linear and the same on every line.
+    pub(crate) fn uniform_across(&self, direction: &Direction) -> [bool; 3] {
+        let sides = direction.sides.iter().flat_map(Condition::terms);
+        let fluxes = direction.flux.iter().flat_map(Flux::terms);
+        let terms: Vec<&Term> =
+            sides.chain(fluxes).chain(&direction.diffusivity).chain(&self.source).collect();
+        let is_linear = direction.is_linear() && !self.has_reaction();
+        // Boundary data are corrected by the other axes' terms, which may vary.
+        let has_data =
+            direction.sides.iter().flat_map(Condition::terms).any(|term| !term.is_zero());
+        [0, 1, 2]
+            .map(|axis| is_linear && !has_data && !terms.iter().any(|term| term.varies_along(axis)))
+    }
+
+    /// Whether the sweeps commute, so that every splitting is exact.
+    pub(crate) fn sweeps_commute(&self) -> bool {
+        let is_alone = |direction: &Direction| {
+            let uniform = self.uniform_across(direction);
+            (0..self.dimensions()).all(|axis| axis == direction.index || uniform[axis])
+        };
+        self.directions.iter().all(is_alone)
+    }
+
+    /// The point these parts of the way along each axis.
+    pub(crate) fn point(&self, parts: [f64; 3]) -> [f64; 3] {
+        let coordinate =
+            |axis: &Axis, part: f64| axis.lower() + part * (axis.upper() - axis.lower());
+        std::array::from_fn(|index| {
+            self.grid.axes().get(index).map_or(0.0, |axis| coordinate(axis, parts[index]))
+        })
+    }
+
+    /// A position with as many coordinates as the grid has axes, for an error.
+    pub(crate) fn place(&self, position: [f64; 3]) -> Vec<f64> {
+        position[..self.dimensions()].to_vec()
+    }
+
+    /// Points of every line along `axis`, through every `stride`-th face and the last of each
+    /// other axis for which `is_needed` holds.
+    pub(crate) fn lines(
+        &self,
+        axis: usize,
+        stride: usize,
+        is_needed: impl Fn(usize) -> bool,
+    ) -> Vec<[f64; 3]> {
+        let mut lines = vec![self.grid.centre(0)];
+        for other in
+            self.directions.iter().filter(|other| other.index != axis && is_needed(other.index))
+        {
+            let cells = other.axis.cells();
+            let faces =
+                || (0..cells).step_by(stride).chain([cells]).map(|face| other.axis.face(face));
+            let through = |mut position: [f64; 3]| {
+                faces().map(move |face| {
+                    position[other.index] = face;
+                    position
+                })
+            };
+            lines = lines.into_iter().flat_map(through).collect();
+        }
+        lines
+    }
+}

@@ -1,0 +1,171 @@
+//! Corrections for a source with features too narrow for the Gauss points of the sweeps.
+
+use mesh::{Field, GaussRule, Grid};
+
+use crate::model::Model;
+use crate::slices::{Span, add_scaled, largest_magnitude};
+use crate::{Error, Points, Variable};
+
+/// A source counts as narrow if the Gauss points miss this much of its peak in some cell.
+const NARROW: f64 = 1e-6;
+
+/// Misses below this part of the peak are within the accuracy of the averages themselves.
+const NEGLIGIBLE: f64 = 1e-10;
+
+/// The search for narrow features in a source that must be searched at every step.
+const UNSTEADY_RESOLUTION: [usize; 3] = [1 << 10, 1 << 12, 1 << 12];
+
+/// The source in one cell becomes `kept` times its quadrature, plus a line in u.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Correction {
+    line: usize,
+    pub(crate) cell: usize,
+    pub(crate) kept: f64,
+    state: f64,
+    value: f64,
+    pub(crate) rate: f64,
+}
+
+impl Correction {
+    pub(crate) fn at(&self, u: f64) -> f64 {
+        self.value + self.rate * (u - self.state)
+    }
+}
+
+/// For each axis, the corrections in order of line and cell.
+#[derive(Debug, Default)]
+pub(crate) struct Narrow([Vec<Correction>; 3]);
+
+impl Narrow {
+    /// The corrections for a step over `times`, when u lies in `range`.
+    pub(crate) fn find(
+        model: &Model,
+        gauss: &GaussRule,
+        range: Span,
+        times: [f64; 2],
+    ) -> Result<Self, Error> {
+        let Some(source) = model.source.as_ref().filter(|source| source.varies_in_space()) else {
+            return Ok(Self::default());
+        };
+        let grid = &model.grid;
+        let is_steady = !source.depends_on(Variable::T);
+        let resolution = if is_steady {
+            4 * Field::DEFAULT_RESOLUTION
+        } else {
+            UNSTEADY_RESOLUTION[grid.dimensions() - 1]
+        };
+        let when = |node: f64| times[0] + (0.5 + node) * (times[1] - times[0]);
+        // The true cell averages, and what the Gauss points miss of them.
+        let survey = |u: f64, time: f64| -> Result<[Vec<f64>; 2], Error> {
+            let function = |axis, along: &[f64], position, out: &mut [f64]| {
+                for (along, out) in along.chunks(256).zip(out.chunks_mut(256)) {
+                    source.evaluate(
+                        &Points::new(axis, along, position, time, &[u; 256][..out.len()]),
+                        out,
+                    );
+                }
+            };
+            let named = |error| match error {
+                mesh::Error::NotFinite { position, .. } => {
+                    Error::NotFinite { term: "source", position: model.place(position), time }
+                }
+                other => other.into(),
+            };
+            let exact =
+                Field::average_lines(grid, resolution, &function).map_err(named)?.into_values();
+            let mut missed =
+                Field::quadrature(grid, gauss, &function).map_err(named)?.into_values();
+            missed.iter_mut().zip(&exact).for_each(|(missed, exact)| *missed = exact - *missed);
+            Ok([exact, missed])
+        };
+
+        let spread = [range.width(), range.magnitude(), 1.0]
+            .into_iter()
+            .find(|&size| size > 0.0)
+            .unwrap_or(1.0);
+        let states = [range.low, range.low + 0.7 * spread];
+        let states = &states[..if model.has_reaction() { 2 } else { 1 }];
+        let mut averages =
+            states.iter().map(|&u| survey(u, when(0.0))).collect::<Result<Vec<_>, _>>()?;
+        if averages
+            .iter()
+            .all(|[exact, missed]| largest_magnitude(missed) <= NARROW * largest_magnitude(exact))
+        {
+            return Ok(Self::default());
+        }
+        if !is_steady {
+            let rule = GaussRule::new(3);
+            for (&u, averages) in states.iter().zip(&mut averages) {
+                averages.iter_mut().flatten().for_each(|value| *value *= rule.weights()[1]);
+                for outer in [0, 2] {
+                    for (total, part) in
+                        averages.iter_mut().zip(survey(u, when(rule.nodes()[outer]))?)
+                    {
+                        add_scaled(total, rule.weights()[outer], &part);
+                    }
+                }
+            }
+        }
+        Ok(Self::gather(grid, states, &averages))
+    }
+
+    fn gather(grid: &Grid, states: &[f64], averages: &[[Vec<f64>; 2]]) -> Self {
+        let peaks: Vec<f64> = averages.iter().map(|[exact, _]| largest_magnitude(exact)).collect();
+        let mut narrow = Self::default();
+        for cell in 0..grid.cells() {
+            if averages
+                .iter()
+                .zip(&peaks)
+                .all(|([_, missed], peak)| missed[cell].abs() <= NEGLIGIBLE * peak)
+            {
+                continue;
+            }
+            // Where the Gauss points are far off, their shape within the cell is worthless too.
+            let is_lost = averages
+                .iter()
+                .any(|[exact, missed]| missed[cell].abs() > 0.05 * exact[cell].abs());
+            let at = |state: usize| averages[state][usize::from(!is_lost)][cell];
+            let rate = if let [low, high] = states { (at(1) - at(0)) / (high - low) } else { 0.0 };
+            let indices = grid.indices(cell);
+            for (axis, corrections) in narrow.0.iter_mut().enumerate().take(grid.dimensions()) {
+                let (line, kept) =
+                    (line_number(grid, axis, indices), f64::from(u8::from(!is_lost)));
+                corrections.push(Correction {
+                    line,
+                    cell: indices[axis],
+                    kept,
+                    state: states[0],
+                    value: at(0),
+                    rate,
+                });
+            }
+        }
+        narrow
+            .0
+            .iter_mut()
+            .for_each(|corrections| corrections.sort_by_key(|each| (each.line, each.cell)));
+        narrow
+    }
+
+    /// The corrections on the line along `axis` through `position`.
+    pub(crate) fn on_line(&self, grid: &Grid, axis: usize, position: [f64; 3]) -> &[Correction] {
+        let corrections = &self.0[axis];
+        if corrections.is_empty() {
+            return corrections;
+        }
+        let index = |other: usize| {
+            grid.axes()
+                .get(other)
+                .map_or(0, |axis| ((position[other] - axis.lower()) / axis.width()) as usize)
+        };
+        let line = line_number(grid, axis, [0, 1, 2].map(index));
+        let first = corrections.partition_point(|each| each.line < line);
+        &corrections[first..corrections.partition_point(|each| each.line <= line)]
+    }
+}
+
+fn line_number(grid: &Grid, axis: usize, mut indices: [usize; 3]) -> usize {
+    let [_, ny, nz] = grid.shape();
+    indices[axis] = 0;
+    (indices[0] * ny + indices[1]) * nz + indices[2]
+}

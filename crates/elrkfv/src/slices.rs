@@ -1,0 +1,154 @@
+//! Vectorised loops over slices. The order of every sum is fixed, whatever the threads.
+
+use rayon::prelude::*;
+
+const LANES: usize = 8;
+
+/// The values in one parallel task.
+const CHUNK: usize = 1 << 14;
+
+/// The least and greatest of some values. NaNs are passed over.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Span {
+    pub(crate) low: f64,
+    pub(crate) high: f64,
+}
+
+impl Span {
+    pub(crate) const EMPTY: Self = Self { low: f64::INFINITY, high: f64::NEG_INFINITY };
+    pub(crate) const EVERYTHING: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
+
+    pub(crate) fn of(values: &[f64]) -> Self {
+        let low = fold(values, f64::INFINITY, lesser, lesser);
+        Self { low, high: fold(values, f64::NEG_INFINITY, greater, greater) }
+    }
+
+    pub(crate) fn with(self, value: f64) -> Self {
+        self.join(Self { low: value, high: value })
+    }
+
+    pub(crate) fn join(self, other: Self) -> Self {
+        Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+
+    pub(crate) fn width(self) -> f64 {
+        (self.high - self.low).max(0.0)
+    }
+
+    pub(crate) fn middle(self) -> f64 {
+        self.low + self.width() / 2.0
+    }
+
+    pub(crate) fn magnitude(self) -> f64 {
+        self.high.max(-self.low).max(0.0)
+    }
+
+    #[inline(always)]
+    pub(crate) fn clamp(self, value: f64) -> f64 {
+        lesser(self.high, greater(self.low, value))
+    }
+
+    /// `N` evenly spaced values from end to end.
+    pub(crate) fn samples<const N: usize>(self) -> [f64; N] {
+        std::array::from_fn(|index| {
+            self.clamp(self.low + self.width() * (index as f64 / (N - 1) as f64))
+        })
+    }
+}
+
+/// `candidate` if it is greater, in the one instruction that `f64::max` does not compile to.
+#[inline(always)]
+pub(crate) fn greater(candidate: f64, otherwise: f64) -> f64 {
+    if candidate > otherwise { candidate } else { otherwise }
+}
+
+#[inline(always)]
+pub(crate) fn lesser(candidate: f64, otherwise: f64) -> f64 {
+    if candidate < otherwise { candidate } else { otherwise }
+}
+
+/// Folds in separate lanes, which the compiler may not do to a plain loop.
+#[inline(always)]
+fn fold(
+    values: &[f64],
+    start: f64,
+    add: impl Fn(f64, f64) -> f64,
+    join: impl Fn(f64, f64) -> f64,
+) -> f64 {
+    vectorised!({
+        let (blocks, rest) = values.as_chunks::<LANES>();
+        let mut lanes = [start; LANES];
+        for block in blocks {
+            for lane in 0..LANES {
+                lanes[lane] = add(block[lane], lanes[lane]);
+            }
+        }
+        let rest = rest.iter().fold(start, |total, &value| add(value, total));
+        lanes.into_iter().fold(rest, |total, lane| join(lane, total))
+    })
+}
+
+pub(crate) fn sum(values: &[f64]) -> f64 {
+    fold(values, 0.0, |value, total| value + total, |a, b| a + b)
+}
+
+/// Σ |value - centre|.
+pub(crate) fn sum_of_distances(values: &[f64], centre: f64) -> f64 {
+    fold(values, 0.0, |value, total| (value - centre).abs() + total, |a, b| a + b)
+}
+
+pub(crate) fn largest_magnitude(values: &[f64]) -> f64 {
+    fold(values, 0.0, |value, total| greater(value.abs(), total), greater)
+}
+
+pub(crate) fn all_finite(values: &[f64]) -> bool {
+    fold(values, 0.0, |value, total| value * 0.0 + total, |a, b| a + b) == 0.0
+}
+
+/// `target += weight * values`.
+pub(crate) fn add_scaled(target: &mut [f64], weight: f64, values: &[f64]) {
+    if weight != 0.0 {
+        vectorised!(for (target, value) in target.iter_mut().zip(values) {
+            *target += weight * value;
+        });
+    }
+}
+
+/// What each cell gains from the `fluxes` through its two faces.
+pub(crate) fn net_inflow(fluxes: &[f64], out: &mut Vec<f64>) {
+    let out = sized(out, fluxes.len() - 1);
+    vectorised!(for ((out, lower), upper) in out.iter_mut().zip(fluxes).zip(&fluxes[1..]) {
+        *out = lower - upper;
+    });
+}
+
+/// The largest magnitudes of the first, second and fourth differences.
+pub(crate) fn largest_differences(values: &[f64], scratch: &mut [Vec<f64>; 2]) -> [f64; 3] {
+    let [current, next] = scratch;
+    let mut largest = [0.0; 4];
+    for (order, largest) in largest.iter_mut().enumerate().take(values.len().saturating_sub(1)) {
+        net_inflow(if order == 0 { values } else { current }, next);
+        std::mem::swap(current, next);
+        *largest = largest_magnitude(current);
+    }
+    [largest[0], largest[1], largest[3]]
+}
+
+/// `buffer` with `length` entries, whose values are left over from earlier use.
+#[inline]
+pub(crate) fn sized(buffer: &mut Vec<f64>, length: usize) -> &mut [f64] {
+    buffer.resize(length, 0.0);
+    buffer
+}
+
+/// Maps the chunks of a whole field, in parallel if there are several.
+pub(crate) fn map_chunks<T: Send>(
+    values: &[f64],
+    map: impl Fn(&[f64]) -> T + Sync + Send,
+) -> Vec<T> {
+    if values.len() <= 2 * CHUNK || rayon::current_num_threads() == 1 {
+        values.chunks(CHUNK).map(map).collect()
+    } else {
+        values.par_chunks(CHUNK).map(map).collect()
+    }
+}

@@ -1,0 +1,133 @@
+//! Trying a proposed step, and keeping it if it is good.
+
+use std::borrow::Cow;
+
+use timestepping::step_factor;
+
+use super::proposal::{CRAWL, Proposal};
+use super::{Setup, Solver};
+use crate::control::{Comparison, Goal};
+use crate::slices::{Span, all_finite, map_chunks};
+use crate::stepper::{Stepped, Stepper, Stride};
+use crate::{Error, Progress, bounds};
+
+/// The steps in a row that may be too short to finish the run. A stiff start needs some.
+const MOST_CRAWLING: u64 = 5000;
+
+/// The most steps between two checks of a step that the user chose.
+const LONGEST_UNCHECKED: f64 = 32.0;
+
+impl Solver {
+    /// Takes the step into the field and `next`. If it is too inaccurate, lowers the ceiling and
+    /// gives the error to report should no step do.
+    pub(super) fn attempt(
+        &mut self,
+        proposal: &Proposal,
+        next: &mut Progress,
+    ) -> Result<Option<Error>, Error> {
+        let Self { setup, stepper, field, .. } = self;
+        let Setup { model, scheme, request, .. } = &*setup;
+        let &Proposal { step, count, times, .. } = proposal;
+        let stride = Stride {
+            model,
+            scheme,
+            survey: &proposal.survey,
+            start: next.time,
+            step,
+            count,
+            times,
+            caution: 1.0,
+        };
+        let unstable = |cell: usize| Error::Unstable {
+            position: model.place(model.grid.centre(cell)),
+            time: stride.start,
+        };
+        let peak = || unstable(super::diagnosis::peak(field.values()));
+        if proposal.arrival == next.time || next.control.crawling > MOST_CRAWLING {
+            return Err(peak());
+        }
+        let take = |stepper: &mut Stepper, in_halves: bool| {
+            let old = field.values();
+            let result = if in_halves {
+                stepper.advance_in_halves(stride, old)
+            } else {
+                stepper.advance(stride, Cow::Borrowed(old))
+            }?;
+            let is_finite = map_chunks(&result.values, all_finite).into_iter().all(|finite| finite);
+            if is_finite && (result.boundary + result.source).is_finite() {
+                return Ok(result);
+            }
+            Err(result
+                .values
+                .iter()
+                .position(|value| !value.is_finite())
+                .map_or_else(peak, unstable))
+        };
+
+        // Error control keeps the more accurate result; a mere check keeps the step asked for.
+        let keeps_halves = request.goal != Goal::Safe;
+        let mut result: Stepped;
+        if proposal.is_checked {
+            let (other, spare) = Comparison::hold(take(stepper, !keeps_halves)?.values);
+            spare.into_iter().for_each(|buffer| stepper.recycle(buffer));
+            result = take(stepper, keeps_halves)?;
+            let context = (model, scheme, &proposal.survey);
+            let ratio = other.error_ratio(
+                request.goal,
+                context,
+                next,
+                (step, proposal.run),
+                &result.values,
+            );
+            if other.values.len() == result.values.len() {
+                stepper.recycle(other.values);
+            }
+            let split_order =
+                if model.dimensions() == 1 { usize::MAX } else { scheme.splitting.order() };
+            let factor = step_factor(ratio, scheme.integrator.order().min(split_order));
+            let control = &mut next.control;
+            if !(ratio <= 1.0) {
+                control.ceiling = Some(factor * step);
+                stepper.recycle(result.values);
+                return Ok(Some(peak()));
+            }
+            // A step that was cut short to land on a target says little against a longer one.
+            let earned = if factor < 1.0 {
+                factor * step
+            } else {
+                (factor * step).max(control.ceiling.unwrap_or(0.0))
+            };
+            control.ceiling = Some(earned).filter(|_| keeps_halves || control.ceiling.is_some());
+            control.checked_step = step;
+            control.next_check = next.steps + (0.3 / ratio).clamp(1.0, LONGEST_UNCHECKED) as u64;
+        } else {
+            result = take(stepper, false)?;
+            next.control.ceiling = next.control.ceiling.map(|ceiling| 1.2 * ceiling);
+        }
+        next.control
+            .ceiling
+            .take_if(|ceiling| !keeps_halves && *ceiling > proposal.run.min(2.0 * proposal.wanted));
+
+        if let Some((low, high)) = scheme.bounds {
+            bounds::enforce(
+                stride,
+                &stepper.narrow,
+                Span { low, high },
+                &mut result.values,
+                &mut next.control.forced,
+            )?;
+        }
+        field.swap_values(&mut result.values)?;
+        stepper.recycle(result.values);
+        let steps = if keeps_halves { 2 } else { count as u64 };
+        next.time = proposal.arrival;
+        next.steps += steps;
+        next.shortened_steps += steps * u64::from(proposal.is_shortened);
+        next.substepped_steps += steps * u64::from(result.took_substeps);
+        next.mass.boundary += result.boundary;
+        next.mass.source += result.source;
+        next.control.crawling =
+            if step < CRAWL * proposal.run { next.control.crawling + 1 } else { 0 };
+        Ok(None)
+    }
+}

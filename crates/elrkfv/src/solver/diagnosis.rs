@@ -1,0 +1,55 @@
+//! Naming the cause when no step succeeds.
+
+use super::Solver;
+use crate::Error;
+use crate::slices::largest_magnitude;
+
+/// The growth past the initial data that makes a failure a blow-up.
+const BLOWN_UP: f64 = 1e3;
+
+/// The cell where |u| is greatest.
+pub(super) fn peak(values: &[f64]) -> usize {
+    let largest = largest_magnitude(values);
+    values.iter().position(|value| value.abs() == largest).unwrap_or_default()
+}
+
+impl Solver {
+    /// The most telling error, given that a `step` from the present state ended in `error`.
+    pub(super) fn diagnose(&self, error: Error, step: f64) -> Error {
+        if !matches!(error, Error::Unstable { .. } | Error::NotFinite { .. }) {
+            return error;
+        }
+        let (model, values, time) = (&self.setup.model, self.field.values(), self.time());
+        let highest = peak(values);
+        let blow_up = Error::BlowUp {
+            value: values[highest],
+            position: model.place(model.grid.centre(highest)),
+            time,
+        };
+        let has_grown =
+            values[highest].abs() > BLOWN_UP * self.setup.first_survey.range.magnitude();
+        // A term that is undefined at the initial values too is at fault, whatever u has done.
+        let tame = self.setup.first_survey.range;
+        for named in model.terms().iter().filter(|named| named.side.is_none()) {
+            for (cell, &u) in values.iter().enumerate() {
+                let (position, u) =
+                    (model.grid.centre(cell), if has_grown { tame.clamp(u) } else { u });
+                if let Some(time) = [time, time + step]
+                    .into_iter()
+                    .find(|&time| !named.term.at(u, position, time).is_finite())
+                {
+                    return Error::NotFinite {
+                        term: named.name,
+                        position: model.place(position),
+                        time,
+                    };
+                }
+            }
+        }
+        let is_datum = matches!(
+            error,
+            Error::NotFinite { term: "boundary condition" | "velocity" | "diffusivity", .. }
+        );
+        if has_grown && !is_datum { blow_up } else { error }
+    }
+}

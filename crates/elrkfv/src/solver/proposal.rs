@@ -1,0 +1,171 @@
+//! The next step to try.
+
+use super::{Setup, Solver};
+use crate::control::{Goal, Signals, Survey};
+use crate::slices::Span;
+use crate::stepper::has_unsteady_source;
+use crate::{Characteristics, Error, Progress, Splitting};
+
+/// The most steps whose sweeps are merged.
+const MOST_MERGED: usize = 8;
+
+/// A run cannot finish with steps shorter than this part of it.
+pub(super) const CRAWL: f64 = 1e-10;
+
+pub(super) struct Proposal {
+    pub(super) survey: Survey,
+    pub(super) step: f64,
+    pub(super) count: usize,
+    /// The time after the last of the steps.
+    pub(super) arrival: f64,
+    pub(super) times: Span,
+    /// The length of the run, and the shortest step worth trying in it.
+    pub(super) run: f64,
+    pub(super) shortest: f64,
+    /// The step asked for.
+    pub(super) wanted: f64,
+    pub(super) is_shortened: bool,
+    /// Whether the step is to be compared with two halves.
+    pub(super) is_checked: bool,
+}
+
+impl Solver {
+    pub(super) fn propose(&mut self, target: f64, next: &mut Progress) -> Result<Proposal, Error> {
+        let Self { setup, surveyor, signals, field, .. } = self;
+        let Setup { model, scheme, request, .. } = &*setup;
+        let time = next.time;
+        let horizon = match (setup.end, next.control.horizon) {
+            (Some(end), _) if target <= end => [setup.start, end],
+            (_, Some(horizon)) if target <= horizon[1] => horizon,
+            _ => *next.control.horizon.insert([time, target]),
+        };
+        let run = horizon[1] - setup.start;
+        let shortest = (64.0 * f64::EPSILON * time.abs()).max(1e-20 * run);
+        if request.step < CRAWL * (target - time) {
+            return Err(Error::invalid(
+                "step",
+                format!("{:e} is too short ever to reach t = {target}", request.step),
+            ));
+        }
+        if !scheme.is_guarded {
+            let survey = setup.first_survey.unguarded(field.values());
+            let (step, arrival) = land(time, request.step, 1, target);
+            let times = Span::EVERYTHING;
+            return Ok(Proposal {
+                survey,
+                step,
+                count: 1,
+                arrival,
+                times,
+                run,
+                shortest,
+                wanted: step,
+                is_shortened: false,
+                is_checked: false,
+            });
+        }
+
+        signals.take_if(|signals| signals.horizon != horizon);
+        let signals =
+            signals.get_or_insert_with(|| Signals::scan(model, horizon, setup.first_survey.range));
+        let (stop, times) = signals.smooth_stretch(time, target);
+        let first_guess = if request.goal == Goal::Safe { f64::INFINITY } else { run / 8.0 };
+        let ceiling = next.control.ceiling.unwrap_or(first_guess).min(stop - time);
+        let fastest = next.control.fastest;
+        let choose = |survey: &Survey| {
+            let (wanted, safe) = setup.limits(survey, fastest);
+            (wanted, signals.limit(time, wanted.min(safe).min(ceiling)).0)
+        };
+
+        // The speeds decide the step, and the step decides over what times the speeds count.
+        let mut survey = surveyor.begin(model, field.values(), times.clamp(time))?;
+        let (_, guess) = choose(&survey);
+        let is_checked = setup.is_checked(&survey, next, guess);
+        let mut count = if is_checked { 1 } else { setup.mergeable(next, (stop - time) / guess) };
+        if (1..count).any(|done| signals.limit(time + done as f64 * guess, guess).0 < guess) {
+            count = 1;
+        }
+        for half in 1..=2 * count {
+            surveyor.include(model, &mut survey, times.clamp(time + half as f64 * guess / 2.0))?;
+        }
+        let (wanted, step) = choose(&survey);
+        let (step, arrival) = land(time, step.min(guess), count, stop);
+        survey.time_rate = (0..count)
+            .map(|done| signals.limit(time + done as f64 * step, step).1)
+            .fold(0.0, f64::max);
+        let surveyed = [time, time.midpoint(arrival), arrival].map(|time| times.clamp(time));
+        if setup.background != 0.0 && survey.keeps_constants(model, surveyed) {
+            survey.level = setup.background;
+        }
+        next.control.fastest = fastest.max(survey.cells_per_time(model)).min(f64::MAX);
+        let was_asked = request.cfl.is_some() || request.step.is_finite();
+        let is_shortened = was_asked && arrival != stop && step < wanted * (1.0 - 1e-9);
+        Ok(Proposal {
+            survey,
+            step,
+            count,
+            arrival,
+            times,
+            run,
+            shortest,
+            wanted,
+            is_shortened,
+            is_checked,
+        })
+    }
+}
+
+impl Setup {
+    /// The step that the user wants, and the longest safe one.
+    fn limits(&self, survey: &Survey, fastest: f64) -> (f64, f64) {
+        let Self { model, scheme, request, .. } = self;
+        let rate = survey.cells_per_time(model);
+        // A velocity that passes through zero is about to come back, and its step should not balloon.
+        let rate = if model.is_linear() { fastest.clamp(rate, 4.0 * rate) } else { rate };
+        let wanted = request.cfl.map_or(f64::INFINITY, |cfl| cfl / rate).min(request.step);
+        let mut safe = survey.deformation_limit(model, scheme.splitting);
+        if scheme.characteristics == Characteristics::None {
+            safe = safe.min(scheme.smooth_courant / survey.cells_per_time(model));
+        }
+        (wanted, safe)
+    }
+
+    /// Pure convection is made safe by limits known beforehand. Anything else is checked now and then.
+    fn is_checked(&self, survey: &Survey, next: &Progress, step: f64) -> bool {
+        let has_large_mean = self.background.abs() > 2.0 * survey.range.width();
+        let needs_checks =
+            self.model.has_diffusion() || self.model.source.is_some() || has_large_mean;
+        let is_due =
+            next.steps >= next.control.next_check || step > 1.5 * next.control.checked_step;
+        self.request.goal != Goal::Safe || (needs_checks && is_due)
+    }
+
+    /// How many of the `available` steps can be taken as one schedule.
+    fn mergeable(&self, next: &Progress, available: f64) -> usize {
+        let Self { model, scheme, .. } = self;
+        let needs_each_result = scheme.bounds.is_some()
+            || scheme.splitting == Splitting::Richardson4
+            || next.control.ceiling.is_some();
+        let is_plain = model.is_linear()
+            && !model.has_physical_side()
+            && !has_unsteady_source(model)
+            && !model.has_diffusion()
+            && !model.has_reaction();
+        if model.dimensions() == 1 || needs_each_result || !is_plain {
+            return 1;
+        }
+        // A large grid reports its progress, and can be stopped, after fewer steps.
+        let affordable = ((1 << 22) / model.grid.cells()).clamp(1, MOST_MERGED);
+        ((available + 1e-9) as usize).clamp(1, affordable)
+    }
+}
+
+/// The step and the time of arrival for `count` steps, which land on `stop` if they all but reach it.
+fn land(time: f64, step: f64, count: usize, stop: f64) -> (f64, f64) {
+    let length = step * count as f64;
+    let rounding = 1e-9 * step + 4.0 * f64::EPSILON * stop.abs();
+    let arrival = if stop - time <= length + rounding { stop } else { time + length };
+    // Steps that differ only by rounding keep their length, and so their factored matrices.
+    let is_nominal = ((arrival - time) - length).abs() <= 1e-12 * length && arrival != stop;
+    (if is_nominal { step } else { (arrival - time) / count as f64 }, arrival)
+}

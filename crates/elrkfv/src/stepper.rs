@@ -1,0 +1,178 @@
+//! One step of a whole field: the sweeps of the splitting, and the few buffers that they share.
+
+use std::borrow::Cow;
+
+use mesh::GaussRule;
+use splitting::{Across, Sweeper};
+use weno_ao::Weno;
+
+use crate::control::Survey;
+use crate::line::{LineSweep, Scratch};
+use crate::model::Model;
+use crate::narrow::Narrow;
+use crate::slices::Span;
+use crate::{Error, Scheme, Variable};
+
+/// Some equal steps.
+#[derive(Clone, Copy)]
+pub(crate) struct Stride<'a> {
+    pub(crate) model: &'a Model,
+    pub(crate) scheme: &'a Scheme,
+    pub(crate) survey: &'a Survey,
+    pub(crate) start: f64,
+    pub(crate) step: f64,
+    pub(crate) count: usize,
+    /// See [`LineSweep`] for these two.
+    pub(crate) times: Span,
+    pub(crate) caution: f64,
+}
+
+pub(crate) struct Stepped {
+    pub(crate) values: Vec<f64>,
+    pub(crate) boundary: f64,
+    pub(crate) source: f64,
+    pub(crate) took_substeps: bool,
+}
+
+pub(crate) struct Stepper {
+    sweeper: Sweeper<Scratch>,
+    gauss: GaussRule,
+    pub(crate) narrow: Narrow,
+    spare: Vec<Vec<f64>>,
+}
+
+impl Stepper {
+    /// `range` is that of the initial data, at the time `start`.
+    pub(crate) fn new(
+        model: &Model,
+        scheme: &Scheme,
+        range: Span,
+        start: f64,
+    ) -> Result<Self, Error> {
+        let gauss = GaussRule::new(scheme.reconstruction.radius() + 1);
+        let is_wanted = scheme.is_guarded && !has_unsteady_source(model);
+        let narrow = if is_wanted {
+            Narrow::find(model, &gauss, range, [start; 2])?
+        } else {
+            Narrow::default()
+        };
+        Ok(Self { sweeper: Sweeper::new(&model.grid), gauss, narrow, spare: Vec::new() })
+    }
+
+    pub(crate) fn recycle(&mut self, buffer: Vec<f64>) {
+        self.spare.push(buffer);
+    }
+
+    /// An owned `old` is reused as soon as the last branch has read it, which saves a buffer.
+    pub(crate) fn advance(
+        &mut self,
+        stride: Stride<'_>,
+        mut old: Cow<'_, [f64]>,
+    ) -> Result<Stepped, Error> {
+        let Stride { model, scheme, survey, start, step, count, .. } = stride;
+        if scheme.is_guarded && has_unsteady_source(model) {
+            let times = [start, start + count as f64 * step].map(|time| stride.times.clamp(time));
+            self.narrow = Narrow::find(model, &self.gauss, survey.range, times)?;
+        }
+        if survey.level != 0.0 {
+            if let Cow::Borrowed(values) = old {
+                let mut copy = self.spare.pop().unwrap_or_default();
+                values.clone_into(&mut copy);
+                old = Cow::Owned(copy);
+            }
+            old.to_mut().iter_mut().for_each(|value| *value -= survey.level);
+        }
+
+        let mut branches = scheme.splitting.schedule(model.dimensions(), count);
+        let last = branches.pop().expect("a schedule has a branch");
+        let mut others = Vec::new();
+        for branch in &branches {
+            others.push((branch.weight, self.run(stride, &branch.sweeps, Cow::Borrowed(&old))?));
+        }
+        let mut result = self.run(stride, &last.sweeps, old)?;
+        // The weights sum to 1, and adding differences makes that exact.
+        for (weight, other) in others {
+            result
+                .values
+                .iter_mut()
+                .zip(&other.values)
+                .for_each(|(own, other)| *own += weight * (other - *own));
+            result.boundary += weight * (other.boundary - result.boundary);
+            result.source += weight * (other.source - result.source);
+            self.recycle(other.values);
+        }
+        if survey.level != 0.0 {
+            result.values.iter_mut().for_each(|value| *value += survey.level);
+        }
+        Ok(result)
+    }
+
+    /// Two steps of half the length.
+    pub(crate) fn advance_in_halves(
+        &mut self,
+        stride: Stride<'_>,
+        old: &[f64],
+    ) -> Result<Stepped, Error> {
+        let half = Stride { step: stride.step / 2.0, caution: 0.5, ..stride };
+        let first = self.advance(half, Cow::Borrowed(old))?;
+        let second = self
+            .advance(Stride { start: half.start + half.step, ..half }, Cow::Owned(first.values))?;
+        Ok(Stepped {
+            boundary: first.boundary + second.boundary,
+            source: first.source + second.source,
+            took_substeps: first.took_substeps || second.took_substeps,
+            ..second
+        })
+    }
+
+    fn run(
+        &mut self,
+        stride: Stride<'_>,
+        sweeps: &[splitting::Sweep],
+        mut current: Cow<'_, [f64]>,
+    ) -> Result<Stepped, Error> {
+        let Stride { model, scheme, survey, start, step, times, caution, .. } = stride;
+        let weno = Weno::new(scheme.reconstruction).with_scale(survey.range.width());
+        let ends = std::array::from_fn(|axis| {
+            model.directions[axis.min(model.dimensions() - 1)].extensions()
+        });
+        let mut total = [0.0; 3];
+        for sweep in sweeps {
+            let direction = &model.directions[sweep.axis];
+            let (gauss, narrow) = (&self.gauss, &self.narrow);
+            let (clocks, duration) =
+                (sweep.clocks.map(|clock| start + clock * step), sweep.length * step);
+            let lines = LineSweep {
+                model,
+                scheme,
+                survey,
+                direction,
+                weno,
+                gauss,
+                narrow,
+                clocks,
+                duration,
+                times,
+                caution,
+            };
+            let across = Across::new(weno, ends).uniform_along(model.uniform_across(direction));
+            let mut next = self.spare.pop().unwrap_or_default();
+            let tallies = self.sweeper.sweep(sweep.axis, &across, &lines, &current, &mut next)?;
+            total = [0, 1, 2].map(|index| total[index] + tallies[index]);
+            if let Cow::Owned(used) = std::mem::replace(&mut current, Cow::Owned(next)) {
+                self.recycle(used);
+            }
+        }
+        let [boundary, source, substepped] = total;
+        Ok(Stepped {
+            values: current.into_owned(),
+            boundary,
+            source,
+            took_substeps: substepped > 0.0,
+        })
+    }
+}
+
+pub(crate) fn has_unsteady_source(model: &Model) -> bool {
+    model.source.as_ref().is_some_and(|source| source.depends_on(Variable::T))
+}

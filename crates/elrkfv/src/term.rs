@@ -1,0 +1,241 @@
+//! The functions in an equation, which the solver always asks for whole slices of values.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use mesh::{Field, Grid};
+
+use crate::Error;
+
+/// Something that a [`Term`] may depend on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Variable {
+    /// The first coordinate.
+    X,
+    /// The second coordinate.
+    Y,
+    /// The third coordinate.
+    Z,
+    /// Time.
+    T,
+    /// The solution.
+    U,
+}
+
+const VARIABLES: [Variable; 5] = [Variable::X, Variable::Y, Variable::Z, Variable::T, Variable::U];
+
+/// Points on one line, at one time.
+///
+/// `along` and `u` have an entry for each point if the term depends on them, and may be empty if not.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Points<'a> {
+    /// The axis that the line follows.
+    pub axis: usize,
+    /// The coordinate of each point on that axis.
+    pub along: &'a [f64],
+    /// The coordinates on the other axes.
+    pub position: [f64; 3],
+    /// The time.
+    pub time: f64,
+    /// The solution at each point.
+    pub u: &'a [f64],
+}
+
+impl<'a> Points<'a> {
+    /// Gathers the fields.
+    #[inline]
+    pub fn new(axis: usize, along: &'a [f64], position: [f64; 3], time: f64, u: &'a [f64]) -> Self {
+        Self { axis, along, position, time, u }
+    }
+}
+
+/// A function that works on whole slices, such as a parsed formula. See [`Term::custom`].
+pub trait Evaluate: Send + Sync {
+    /// Fills `out` with the value at each point. This is the solver's inner loop.
+    fn evaluate(&self, at: &Points<'_>, out: &mut [f64]);
+
+    /// Whether the value can change with `variable`. The solver skips much work on `false`.
+    fn depends_on(&self, variable: Variable) -> bool;
+
+    /// The times for which the function is known. The solver refuses to go outside them, though a
+    /// stage may lie a part of a step beyond.
+    fn time_span(&self) -> RangeInclusive<f64> {
+        f64::NEG_INFINITY..=f64::INFINITY
+    }
+
+    /// Parts of the function that depend on time alone. They show the solver a pulse that is too
+    /// narrow in space for its probes.
+    fn time_factors(&self) -> Vec<Term> {
+        Vec::new()
+    }
+}
+
+/// A coefficient, flux, source or boundary datum: a number, a closure or an [`Evaluate`].
+#[derive(Clone)]
+pub struct Term {
+    function: Arc<dyn Evaluate>,
+    dependence: [bool; 5],
+    /// The coordinates that a closure takes.
+    dimensions: Option<usize>,
+}
+
+impl Term {
+    /// A function of position and time.
+    pub fn new<const D: usize>(
+        function: impl Fn([f64; D], f64) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        Self::of_state(move |_, position, time| function(position, time))
+            .independent_of(&[Variable::U])
+    }
+
+    /// A function of the solution, position and time.
+    pub fn of_state<const D: usize>(
+        function: impl Fn(f64, [f64; D], f64) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        Self { dimensions: Some(D), ..Self::custom(Closure(function)) }
+    }
+
+    /// A function that takes whole slices.
+    pub fn custom(function: impl Evaluate + 'static) -> Self {
+        let dependence = VARIABLES.map(|variable| function.depends_on(variable));
+        Self { function: Arc::new(function), dependence, dimensions: None }
+    }
+
+    /// Promises that the value does not change with these variables, which saves the solver work.
+    #[must_use]
+    pub fn independent_of(mut self, variables: &[Variable]) -> Self {
+        variables.iter().for_each(|&variable| self.dependence[variable as usize] = false);
+        self
+    }
+
+    /// Whether the value can change with `variable`.
+    #[inline]
+    pub fn depends_on(&self, variable: Variable) -> bool {
+        self.dependence[variable as usize]
+    }
+
+    /// Fills `out` with the value at each point.
+    #[inline]
+    pub fn evaluate(&self, at: &Points<'_>, out: &mut [f64]) {
+        self.function.evaluate(at, out);
+    }
+
+    /// The cell averages at `time`, with the accuracy of [`Field::average`].
+    pub fn average(&self, grid: &Grid, time: f64) -> Result<Field, Error> {
+        self.check("function to average", grid, false)?;
+        let function = |axis, along: &[f64], position, out: &mut [f64]| {
+            self.evaluate(&Points::new(axis, along, position, time, &[]), out);
+        };
+        Ok(Field::average_lines(grid, Field::DEFAULT_RESOLUTION, &function)?)
+    }
+
+    #[inline]
+    pub(crate) fn varies_along(&self, axis: usize) -> bool {
+        self.dependence[axis]
+    }
+
+    pub(crate) fn varies_in_space(&self) -> bool {
+        self.dependence[..3].contains(&true)
+    }
+
+    pub(crate) fn is_zero(&self) -> bool {
+        !self.dependence.contains(&true) && self.at(0.0, [0.0; 3], 0.0) == 0.0
+    }
+
+    /// The value at a single point.
+    pub(crate) fn at(&self, u: f64, position: [f64; 3], time: f64) -> f64 {
+        let mut value = [0.0];
+        self.evaluate(&Points::new(0, &position[..1], position, time, &[u]), &mut value);
+        value[0]
+    }
+
+    pub(crate) fn function(&self) -> &dyn Evaluate {
+        &*self.function
+    }
+
+    pub(crate) fn check(
+        &self,
+        what: &'static str,
+        grid: &Grid,
+        may_use_u: bool,
+    ) -> Result<(), Error> {
+        let axes = grid.dimensions();
+        if self.dimensions.is_some_and(|taken| taken != axes)
+            || self.dependence[axes..3].contains(&true)
+        {
+            return Err(Error::invalid(what, format!("its coordinates are not the grid's {axes}")));
+        }
+        if self.depends_on(Variable::U) && !may_use_u {
+            return Err(Error::invalid(what, "it must not depend on u"));
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Term {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("Term of ")?;
+        out.debug_list().entries(VARIABLES.iter().filter(|&&v| self.depends_on(v))).finish()
+    }
+}
+
+impl From<f64> for Term {
+    fn from(value: f64) -> Self {
+        Self::custom(Constant(value))
+    }
+}
+
+struct Constant(f64);
+
+impl Evaluate for Constant {
+    fn evaluate(&self, _: &Points<'_>, out: &mut [f64]) {
+        out.fill(self.0);
+    }
+
+    fn depends_on(&self, _: Variable) -> bool {
+        false
+    }
+}
+
+struct Closure<F, const D: usize>(F);
+
+impl<F: Fn(f64, [f64; D], f64) -> f64, const D: usize> Closure<F, D> {
+    /// With the axis a constant, the compiler lifts whatever does not vary out of the loop.
+    #[inline(always)]
+    fn fill<const AXIS: usize>(&self, at: &Points<'_>, out: &mut [f64]) {
+        let (position, time) = (at.position, at.time);
+        let fixed: [f64; D] = std::array::from_fn(|axis| position[axis.min(2)]);
+        // An input that the term ignores may be missing; any finite numbers can stand in.
+        const BLOCK: usize = 1024;
+        static ZEROS: [f64; BLOCK] = [0.0; BLOCK];
+        for (block, out) in out.chunks_mut(BLOCK).enumerate() {
+            let range = block * BLOCK..block * BLOCK + out.len();
+            let along = at.along.get(range.clone()).unwrap_or(&ZEROS);
+            let u = at.u.get(range).unwrap_or(&ZEROS);
+            for ((out, &along), &u) in out.iter_mut().zip(along).zip(u) {
+                let mut point = fixed;
+                if let Some(coordinate) = point.get_mut(AXIS) {
+                    *coordinate = along;
+                }
+                *out = (self.0)(u, point, time);
+            }
+        }
+    }
+}
+
+impl<F: Fn(f64, [f64; D], f64) -> f64 + Send + Sync, const D: usize> Evaluate for Closure<F, D> {
+    fn evaluate(&self, at: &Points<'_>, out: &mut [f64]) {
+        match at.axis {
+            1 if D > 1 => vectorised!(self.fill::<1>(at, out)),
+            2 if D > 2 => vectorised!(self.fill::<2>(at, out)),
+            _ => vectorised!(self.fill::<0>(at, out)),
+        }
+    }
+
+    fn depends_on(&self, variable: Variable) -> bool {
+        !(D..3).contains(&(variable as usize))
+    }
+}

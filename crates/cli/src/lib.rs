@@ -1,1 +1,0 @@
-//! Solves convection-diffusion equations from a case file.

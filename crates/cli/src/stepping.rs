@@ -1,0 +1,54 @@
+//! Takes a solver's strides under a stopwatch and a progress bar.
+
+use std::time::{Duration, Instant};
+
+use elrkfv::Solver;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::failure::Failure;
+use crate::report::number;
+
+const BAR_POSITIONS: u64 = 1_000_000;
+const REDRAW: Duration = Duration::from_millis(100);
+
+pub struct Stepper {
+    /// Drawn on standard error if that is a terminal, and cleared when dropped.
+    bar: ProgressBar,
+    start: f64,
+    end: f64,
+    stepping: Duration,
+    drawn: Instant,
+}
+
+impl Stepper {
+    /// The bar runs from the solver's present time, so that a resumed run's time left is right.
+    pub fn new(label: String, solver: &Solver, end: f64) -> Self {
+        let style =
+            ProgressStyle::with_template("{prefix} {wide_bar} {percent:>3}%  {msg}  {eta} left")
+                .unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar = ProgressBar::new(BAR_POSITIONS)
+            .with_style(style)
+            .with_prefix(label)
+            .with_finish(ProgressFinish::AndClear);
+        Self { bar, start: solver.time(), end, stepping: Duration::ZERO, drawn: Instant::now() }
+    }
+
+    pub fn step_toward(&mut self, solver: &mut Solver, target: f64) -> Result<(), Failure> {
+        let before = Instant::now();
+        let outcome = solver.step_toward(target);
+        let after = Instant::now();
+        self.stepping += after - before;
+        if after - self.drawn >= REDRAW {
+            self.drawn = after;
+            let done = (solver.time() - self.start) / (self.end - self.start);
+            self.bar.set_position((done * BAR_POSITIONS as f64) as u64);
+            self.bar.set_message(format!("t = {:<10}", number(solver.time())));
+        }
+        Ok(outcome?)
+    }
+
+    /// Clears the bar, and returns the seconds spent stepping.
+    pub fn finish(self) -> f64 {
+        self.stepping.as_secs_f64()
+    }
+}

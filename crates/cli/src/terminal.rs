@@ -1,0 +1,28 @@
+//! Standard output and standard error, either of which may have been closed by its reader.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use crate::failure::Failure;
+
+/// Prints a command's result. A reader that has seen enough, such as `head`, is no error.
+pub fn print(text: &str) -> Result<(), Failure> {
+    let mut output = io::stdout().lock();
+    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::failed(format!("cannot write to standard output: {cause}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn print_json(report: &impl Serialize) -> Result<(), Failure> {
+    print(&(serde_json::to_string(report).map_err(Failure::failed)? + "\n"))
+}
+
+/// Prints a line on standard error. If that fails there is nowhere left to say so.
+pub fn tell(message: impl Display) {
+    writeln!(io::stderr(), "{message}").ok();
+}

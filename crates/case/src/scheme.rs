@@ -1,0 +1,60 @@
+//! The `[scheme]` section.
+
+use crate::document::Item;
+use crate::error::Error;
+use crate::expression::Scope;
+use elrkfv::{Characteristics, Reconstruction, Splitting, Tableau};
+
+/// What the case names. The solver chooses the rest.
+#[derive(Clone)]
+pub(crate) struct Choices {
+    pub(crate) integrator: Option<Tableau>,
+    pub(crate) splitting: Option<Splitting>,
+    pub(crate) reconstruction: Option<Reconstruction>,
+    pub(crate) characteristics: Option<Characteristics>,
+    pub(crate) bounds: Option<(f64, f64)>,
+}
+
+impl Choices {
+    pub(crate) fn read(root: &Item, scope: &Scope) -> Result<Self, Error> {
+        Ok(Self {
+            integrator: choice(root, "integrator", Tableau::NAMES, Tableau::named)?,
+            splitting: choice(root, "splitting", Splitting::NAMES, Splitting::named)?,
+            reconstruction: choice(
+                root,
+                "reconstruction",
+                Reconstruction::NAMES,
+                Reconstruction::named,
+            )?,
+            characteristics: choice(
+                root,
+                "characteristics",
+                Characteristics::NAMES,
+                Characteristics::named,
+            )?,
+            bounds: root.get("scheme.bounds").map(|item| bounds(item, scope)).transpose()?,
+        })
+    }
+}
+
+fn choice<T>(
+    root: &Item,
+    key: &str,
+    names: &[&str],
+    named: fn(&str) -> Option<T>,
+) -> Result<Option<T>, Error> {
+    let Some(item) = root.get(&format!("scheme.{key}")) else { return Ok(None) };
+    let name = item.text()?;
+    let unknown = || item.error(format!("unknown {key} `{name}`")).suggest(name, names);
+    named(name).map(Some).ok_or_else(unknown)
+}
+
+fn bounds(item: &Item, scope: &Scope) -> Result<(f64, f64), Error> {
+    let [lower, upper] = item.pair()?;
+    let (lower, upper) = (scope.limit(lower)?, scope.limit(upper)?);
+    if lower < upper {
+        Ok((lower, upper))
+    } else {
+        Err(item.must_be("in the order `[lower, upper]`, and differ"))
+    }
+}

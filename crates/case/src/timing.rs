@@ -1,0 +1,89 @@
+//! The `[time]` and `[output]` sections.
+
+use crate::document::{Item, Value};
+use crate::error::{Error, brief};
+use crate::expression::Scope;
+
+const MAX_FRAMES: usize = 100_000;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Timing {
+    pub(crate) start: f64,
+    pub(crate) end: f64,
+    pub(crate) cfl: Option<f64>,
+    pub(crate) step: Option<f64>,
+    pub(crate) tolerance: Option<f64>,
+    pub(crate) guarded: bool,
+    pub(crate) frames: Vec<f64>,
+}
+
+impl Timing {
+    pub(crate) fn read(root: &Item, scope: &Scope) -> Result<Self, Error> {
+        let start = root.get("time.start").map_or(Ok(0.0), |item| scope.number(item))?;
+        let end_item = root.require("time.end", "1")?;
+        let end = scope.number(end_item)?;
+        if end < start || !(end - start).is_finite() {
+            return Err(end_item.must_be(&format!("no earlier than the start, {}", brief(start))));
+        }
+        let positive = |key| root.get(key).map(|item| scope.positive(item)).transpose();
+        let guarded = match root.get("time.guarded") {
+            None => true,
+            Some(&Item { value: Value::Flag(flag), .. }) => flag,
+            Some(item) => return Err(item.must_be("true or false")),
+        };
+        Ok(Self {
+            start,
+            end,
+            cfl: positive("time.cfl")?,
+            step: positive("time.step")?,
+            tolerance: positive("time.tolerance")?,
+            guarded,
+            frames: frame_times(root, scope, start, end)?,
+        })
+    }
+
+    /// The time at `fraction` of the run.
+    pub(crate) fn at(&self, fraction: f64) -> f64 {
+        self.start + fraction * (self.end - self.start)
+    }
+
+    /// A time for formulas that are singular at the very start, as a spreading front's is.
+    pub(crate) fn just_after_start(&self) -> f64 {
+        self.at(1e-12).max(self.start.next_up())
+    }
+}
+
+fn frame_times(root: &Item, scope: &Scope, start: f64, end: f64) -> Result<Vec<f64>, Error> {
+    let rounding = 4.0 * f64::EPSILON * start.abs().max(end.abs());
+    let too_many = |item: &Item| item.error(format!("the limit is {MAX_FRAMES} frames"));
+    let mut times = Vec::new();
+    match (root.get("output.frames"), root.get("output.times")) {
+        (Some(_), Some(item)) => {
+            return Err(item.key_place.error("give `output.frames` or `output.times`, not both"));
+        }
+        (Some(item), None) => {
+            let count = scope.count(item)?;
+            if count > MAX_FRAMES {
+                return Err(too_many(item));
+            }
+            times.extend((0..count).map(|i| start + (end - start) * i as f64 / count as f64));
+        }
+        (None, Some(list)) if list.entries().len() > MAX_FRAMES => return Err(too_many(list)),
+        (None, Some(list)) => {
+            for item in list.entries() {
+                let time = scope.number(item)?;
+                if time < start - rounding || time > end + rounding {
+                    let run = format!("within the run, from {} to {}", brief(start), brief(end));
+                    return Err(item.must_be(&run));
+                }
+                times.push(time.max(start));
+            }
+        }
+        (None, None) => {}
+    }
+    times.retain(|&time| time < end - rounding);
+    times.push(end);
+    times.sort_by(f64::total_cmp);
+    times.dedup();
+    Ok(times)
+}

@@ -1,0 +1,41 @@
+//! The project's long jobs, run as `cargo xtask verify` and `cargo xtask bench`.
+
+mod bench;
+mod report;
+mod table;
+mod verify;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Verification and benchmark runs. The exit status is 1 if a check is missed, and 2 if the job
+/// could not be done.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Reproduce the paper's tables and figures, and check the default solver
+    Verify(verify::Options),
+    /// Time the program beside other solvers, to the same error
+    Bench(bench::Options),
+}
+
+fn workspace_root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies inside the workspace")
+}
+
+fn main() -> ExitCode {
+    let all_met = match Task::parse() {
+        Task::Verify(options) => verify::run(&options),
+        Task::Bench(options) => bench::run(&options),
+    };
+    match all_met {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::from(1),
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::from(2)
+        }
+    }
+}

@@ -41,7 +41,7 @@ impl Interrupt {
             thread::sleep(ECHO);
             immediate.store(true, Ordering::SeqCst);
             crate::terminal::tell(
-                "\nsaving the work so far; press Ctrl-C again to quit without it",
+                "\nfinishing the step and the files; press Ctrl-C again to quit at once",
             );
         });
     }

@@ -55,7 +55,7 @@ impl<T> PerNorm<T> {
         Self { l1, l2, linf }
     }
 
-    pub fn to_array(self) -> [T; 3] {
+    pub fn into_array(self) -> [T; 3] {
         [self.l1, self.l2, self.linf]
     }
 }
@@ -120,7 +120,7 @@ impl Report {
                     "final {at_end} = initial {initial} + boundary {boundary} + source {source}"
                 ),
             ),
-            ("", format!("imbalance {imbalance:.1e}")),
+            ("", format!("imbalance {}", with_digits(imbalance, 2))),
         ];
         if let Some(PerNorm { l1, l2, linf }) = self.error {
             rows.push(("error", format!("L1 {l1:.3e}, L2 {l2:.3e}, L∞ {linf:.3e}")));
@@ -188,7 +188,7 @@ mod tests {
             [0.1 + 0.2, -0.0, 1.234_567_8e-9, 2e100].map(number),
             ["0.3", "0", "1.23457e-9", "2e100"]
         );
-        assert_eq!(range(1000.000_012_3, 1000.000_045_6), "1000.000012 to 1000.000046");
+        assert_eq!(range(1_000.000_012_3, 1_000.000_045_6), "1000.000012 to 1000.000046");
         assert_eq!(range(0.0, 0.0), "0 to 0");
     }
 }

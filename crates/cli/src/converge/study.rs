@@ -37,7 +37,7 @@ impl Row {
     }
 
     fn measured(&self, norm: usize) -> Option<f64> {
-        self.report.error.or(self.difference).map(|norms| norms.to_array()[norm])
+        self.report.error.or(self.difference).map(|norms| norms.into_array()[norm])
     }
 
     fn shape(&self) -> String {
@@ -104,7 +104,7 @@ impl Study {
         let mut text = format!("{:>width$} {:>7}{norms} {:>9}\n", "cells", "steps", "seconds");
         for row in &self.grids {
             text += &format!("{:>width$} {:>7}", row.shape(), row.report.steps);
-            for (norm, order) in row.order.to_array().into_iter().enumerate() {
+            for (norm, order) in row.order.into_array().into_iter().enumerate() {
                 let size = row.measured(norm).map_or("-".to_owned(), |size| format!("{size:.3e}"));
                 let order = order.map_or("-".to_owned(), |order| format!("{order:.2}"));
                 text += &format!("  {size:>10} {order:>6}");
@@ -115,16 +115,17 @@ impl Study {
     }
 
     pub fn chart(&self, name: &str) -> Picture {
-        let mut chart = LineChart::new()
-            .title(name)
-            .x_label("cells along x")
-            .y_label(self.measure())
-            .log_x()
-            .log_y();
-        for (norm, order) in self.order.to_array().into_iter().enumerate() {
+        let label = match self.reference {
+            Reference::Exact => "error",
+            Reference::Successive => "difference from the next grid",
+        };
+        let mut chart =
+            LineChart::new().title(name).x_label("cells along x").y_label(label).log_x().log_y();
+        for (norm, order) in self.order.into_array().into_iter().enumerate() {
             let order = order.map_or(String::new(), |order| format!(", order {order:.2}"));
-            let points =
-                self.grids.iter().filter_map(|row| Some((row.cells(), row.measured(norm)?)));
+            // A difference is mostly the coarser grid's error, so that is where it is drawn.
+            let sizes = self.grids.iter().filter_map(|row| row.measured(norm));
+            let points = self.grids.iter().map(Row::cells).zip(sizes);
             chart = chart.series(
                 Series::line(format!("{}{order}", NORM_NAMES[norm]), points).with_markers(),
             );

@@ -148,6 +148,11 @@ impl Scheme {
         })
     }
 
+    pub(crate) fn time_order(&self, model: &Model) -> usize {
+        let is_split = model.dimensions() > 1 && !model.sweeps_commute();
+        self.integrator.order().min(if is_split { self.splitting.order() } else { usize::MAX })
+    }
+
     /// The Runge-Kutta method.
     pub fn integrator(&self) -> &Tableau {
         &self.integrator

@@ -22,9 +22,10 @@ pub(crate) struct Stride<'a> {
     pub(crate) start: f64,
     pub(crate) step: f64,
     pub(crate) count: usize,
-    /// See [`LineSweep`] for these two.
+    /// See [`LineSweep`] for these three.
     pub(crate) times: Span,
     pub(crate) caution: f64,
+    pub(crate) is_controlled: bool,
 }
 
 pub(crate) struct Stepped {
@@ -131,7 +132,8 @@ impl Stepper {
         sweeps: &[splitting::Sweep],
         mut current: Cow<'_, [f64]>,
     ) -> Result<Stepped, Error> {
-        let Stride { model, scheme, survey, start, step, times, caution, .. } = stride;
+        let Stride { model, scheme, survey, start, step, times, caution, is_controlled, .. } =
+            stride;
         let weno = Weno::new(scheme.reconstruction).with_scale(survey.range.width());
         let ends = std::array::from_fn(|axis| {
             model.directions[axis.min(model.dimensions() - 1)].extensions()
@@ -154,6 +156,7 @@ impl Stepper {
                 duration,
                 times,
                 caution,
+                is_controlled,
             };
             let across = Across::new(weno, ends).uniform_along(model.uniform_across(direction));
             let mut next = self.spare.pop().unwrap_or_default();

@@ -12,7 +12,7 @@ const POINTS: usize = GAUSS_POINTS + 5;
 const INSET: f64 = 1e-10;
 
 /// Function values that the rough cells of one field may use between them.
-const TOTAL_SAMPLES: f64 = 1e9;
+const TOTAL_SAMPLES: f64 = 3e8;
 
 /// Two rules of degree seven: Gauss's gives the value, and Lobatto's, which reaches the ends of
 /// the interval, checks it.

@@ -54,9 +54,12 @@ impl Comparison {
     ) -> f64 {
         let pairs = self.values.iter().zip(new.iter().step_by(self.stride));
         let gap = self.stride as f64 * pairs.map(|(a, b)| (a - b).abs()).sum::<f64>();
-        // The halves are kept under error control. Stiffness can lower the order to two or so.
-        let is_first_order = scheme.integrator.order() == 1;
-        let error = if goal == Goal::Safe || is_first_order { gap } else { gap / 3.0 };
+        // The halves are kept under error control. Stiffness can cost a high order one.
+        let error = if goal == Goal::Safe {
+            gap
+        } else {
+            gap / f64::from((1 << scheme.time_order(model).min(3)) - 1)
+        };
 
         let total = |map: &(dyn Fn(&[f64]) -> f64 + Sync)| sum(&map_chunks(new, map));
         let (size, net) = (total(&|chunk| sum_of_distances(chunk, 0.0)), total(&sum));

@@ -66,23 +66,25 @@ impl Signals {
         let mut signals = Self { horizon, rates: Vec::new(), jumps: Vec::new() };
         for named in model.terms().iter().filter(|named| named.term.depends_on(Variable::T)) {
             signals.rates.resize(INTERVALS, 0.0);
+            // Only the stages sample a source, and its errors are errors in the mass.
+            let urgency = if named.name == "source" { 2.0 } else { 1.0 };
             let factors = named.term.function().time_factors();
             for term in &factors {
                 let probe =
                     Probe { term, axis: 0, along: vec![0.0], position: [0.0; 3], u: [0.0; PROBES] };
-                signals.watch(&[probe], INTERVALS, None);
+                signals.watch(&[probe], INTERVALS, None, urgency);
             }
             // Boundary data are values of u, whose mean says nothing of what matters.
             let scale = named.side.map(|_| range.width());
             let intervals = if factors.is_empty() { INTERVALS } else { INTERVALS / 8 };
-            signals.watch(&probes(model, named, range.high), intervals, scale);
+            signals.watch(&probes(model, named, range.high), intervals, scale, urgency);
         }
         signals.jumps.sort_unstable_by(f64::total_cmp);
         signals.jumps.dedup();
         signals
     }
 
-    fn watch(&mut self, probes: &[Probe<'_>], intervals: usize, scale: Option<f64>) {
+    fn watch(&mut self, probes: &[Probe<'_>], intervals: usize, scale: Option<f64>, urgency: f64) {
         let [start, end] = self.horizon;
         let length = (end - start) / intervals as f64;
         let time = |sample: usize| (start + sample as f64 * length).min(end);
@@ -127,7 +129,7 @@ impl Signals {
             for (column, third) in third.iter_mut().enumerate() {
                 *third = row(0)[column] - 2.0 * row(1)[column] + row(2)[column];
             }
-            let rate = (largest_magnitude(&third) / size).cbrt() / length;
+            let rate = urgency * (largest_magnitude(&third) / size).cbrt() / length;
             self.rates[interval * spread..(interval + 3) * spread]
                 .iter_mut()
                 .for_each(|known| *known = known.max(rate));

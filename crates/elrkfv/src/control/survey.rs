@@ -217,6 +217,7 @@ impl Surveyor {
                 if !flux.is_linear() {
                     examine_states(model, flux, speeds, survey.range, time)?;
                     states = [&survey.range.samples::<5>()[..], &speeds.inflections].concat();
+                    speeds.confine(&mut states);
                 }
                 for u in states {
                     self.examine_space(model, direction, flux, speeds, (u, time), stride)?;

@@ -3,6 +3,7 @@
 use super::edge::{Edges, Rule};
 use super::nodes::Nodes;
 use super::speeds::WaveSpeeds;
+use super::stencil::{SIDE_VALUE, dot, nearest};
 use super::window::{End, Window};
 use crate::slices::{greater, largest_magnitude, lesser, net_inflow, sized};
 use crate::{Error, Flux, Variable};
@@ -75,10 +76,10 @@ impl Convection {
             self.fluxes.fill(0.0);
         }
         for (side, node) in [(0, 0), (1, window.cells)] {
-            if let Rule::Total(inward) = edges.rules[side] {
-                let is_implicit = window.sweep.direction.diffusivity.is_some();
-                let inward = if is_implicit { 0.0 } else { inward * window.courant_per_speed() };
-                self.fluxes[node] = [inward, -inward][side];
+            if let Rule::Total { inward, convective } = edges.rules[side] {
+                let u = dot(&SIDE_VALUE, &nearest(masses, side));
+                let inward = convective.map_or(inward, |[speed, offset]| offset + speed * u);
+                self.fluxes[node] = [1.0, -1.0][side] * window.courant_per_speed() * inward;
             } else if window.ends[side] == End::Side {
                 self.sharpen_side(window, node, nodes.time);
             }

@@ -4,7 +4,7 @@ use timestepping::{BandMatrix, BandSolver};
 
 use super::edge::Rule;
 use super::nodes::Nodes;
-use super::stencil::{StencilScratch, Stencils, WIDTH, dot};
+use super::stencil::{StencilScratch, Stencils, WIDTH, dot, nearest};
 use super::window::{End, Window};
 use crate::slices::{add_scaled, sized};
 use crate::{Error, Term, Variable};
@@ -70,7 +70,10 @@ impl Diffusion {
             }
             let rules = rules.map(|rule| match rule {
                 Rule::Robin { a, b, .. } => Rule::Robin { a, b, value: 0.0 },
-                Rule::Total(_) => Rule::Total(0.0),
+                Rule::Total { convective, .. } => Rule::Total {
+                    inward: 0.0,
+                    convective: convective.map(|[speed, _]| [speed, 0.0]),
+                },
                 Rule::Ghosts => rule,
             });
             Key {
@@ -134,10 +137,12 @@ impl Diffusion {
         for (side, (on_cells, on_value)) in sides.iter().enumerate() {
             let value = match self.rules[side] {
                 Rule::Ghosts => continue,
-                Rule::Total(inward) => inward,
+                Rule::Total { inward, convective } => {
+                    convective.map_or(0.0, |[speed, offset]| inward - offset - speed * level)
+                }
                 Rule::Robin { a, value, .. } => value - a * level,
             };
-            let nearest = std::array::from_fn(|depth| departures[[depth, cells - 1 - depth][side]]);
+            let nearest = nearest(departures, side);
             fluxes[side * cells] = [1.0, -1.0][side] * (dot(on_cells, &nearest) + on_value * value);
         }
     }

@@ -1,13 +1,16 @@
 //! The boundary conditions of a window, stage by stage.
 
 use super::side_data::datum;
-use super::stencil::side_value;
+use super::stencil::{nearest, side_value};
 use super::window::{End, Window};
 use crate::boundary::Condition;
-use crate::{Error, Term, Variable};
+use crate::{Error, Tableau, Term, Variable};
 
 /// The cell Péclet number above which diffusion is too weak to hold a high-order closure stable.
 const HIGH_PECLET: f64 = 4.0;
+
+/// The most e-foldings of a pile-up against a side that an implicit stage may hold.
+const MOST_PILING: f64 = 0.5;
 
 /// A boundary condition at one instant.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -15,8 +18,9 @@ pub(super) enum Rule {
     /// Ghost cells say all: a ring, or zeros.
     #[default]
     Ghosts,
-    /// The total flux inward, in the equation's units.
-    Total(f64),
+    /// The total flux inward, in the equation's units. All of it is explicit, unless `convective`
+    /// gives the part that is, as a speed and an offset on u at the side; the rest is implicit.
+    Total { inward: f64, convective: Option<[f64; 2]> },
     /// a u + b ∂u/∂n = value, with n in cell widths.
     Robin { a: f64, b: f64, value: f64 },
 }
@@ -33,11 +37,14 @@ pub(super) struct Edges {
     /// Each side's datum at each stage.
     data: [Vec<f64>; 2],
     powers: [Vec<f64>; 2],
+    /// The average next to each side at the start of the step.
+    nearest: [f64; 2],
 }
 
 impl Edges {
     /// Finds the data for every stage of a step.
-    pub(super) fn begin(&mut self, window: &Window<'_>) -> Result<(), Error> {
+    pub(super) fn begin(&mut self, window: &Window<'_>, old: &[f64]) -> Result<(), Error> {
+        self.nearest = [old[0], old[window.cells - 1]];
         for side in (0..2).filter(|&side| window.ends[side] == End::Side) {
             self.data[side].clear();
             if let Some(term) = window.sweep.direction.sides[side].terms().next() {
@@ -143,7 +150,9 @@ impl Edges {
             value: value - a * window.sweep.survey.level,
         };
         Ok(match &direction.sides[side] {
-            Condition::Flux(_) => Rule::Total(value),
+            Condition::Flux(_) => {
+                Rule::Total { inward: value, convective: self.convective_part(window, side, time) }
+            }
             Condition::Inflow(_)
                 if direction.diffusivity.is_some()
                     && inward_speed(window, side, value, time) <= 0.0 =>
@@ -161,6 +170,40 @@ impl Edges {
             },
             _ => Rule::OUTFLOW,
         })
+    }
+
+    /// Each half of an implicit-explicit pair must see a smooth flux up to the side, or the order
+    /// falls below two. So convection keeps its own part, as long as diffusion can take it back.
+    fn convective_part(&self, window: &Window<'_>, side: usize, time: f64) -> Option<[f64; 2]> {
+        let (direction, tableau) = (window.sweep.direction, &window.sweep.scheme.integrator);
+        let point = direction.on_side(side, window.position);
+        let diffusivity = direction.diffusivity.as_ref()?.at(0.0, point, time);
+        let u = self.nearest[side];
+        let speed = inward_speed(window, side, u, time);
+        let offset = window
+            .flux()
+            .map_or(0.0, |flux| [1.0, -1.0][side] * flux.at(u, point, time) - speed * u);
+        let weight = (0..tableau.stages())
+            .map(|stage| tableau.implicit_entry(stage, stage))
+            .fold(0.0, f64::max);
+        // Judged by the fastest wave at this side, so that every stage decides alike.
+        let fastest = window.sweep.speeds().at_sides[side];
+        let piling = weight * fastest * window.courant_per_speed() * (fastest * window.width());
+        (piling <= MOST_PILING * diffusivity && offset.is_finite()).then_some([speed, offset])
+    }
+
+    /// The mass that a side with a given total flux lets up through its node, for this stage.
+    pub(super) fn due(&self, window: &Window<'_>, side: usize, stage: usize) -> Option<f64> {
+        let Rule::Total { inward, convective } = self.rules[side] else { return None };
+        let tableau = &window.sweep.scheme.integrator;
+        let entry =
+            if convective.is_some() { Tableau::implicit_entry } else { Tableau::explicit_entry };
+        Some(
+            [1.0, -1.0][side]
+                * entry(tableau, tableau.stages(), stage)
+                * window.courant_per_speed()
+                * inward,
+        )
     }
 
     /// The state that the flow brings in at `side`, given `inside`, the value just within it.
@@ -187,8 +230,7 @@ impl Edges {
         if diffusivity == 0.0 && matches!(direction.sides[side], Condition::Robin { .. }) {
             return Err(Error::GradientAtInlet { position: window.sweep.model.place(point), time });
         }
-        let nearest: [f64; 4] =
-            std::array::from_fn(|depth| averages[[depth, window.cells - 1 - depth][side]]);
+        let nearest = nearest(averages, side);
         if a == 0.0 && speed * window.width() > HIGH_PECLET * diffusivity {
             return Ok(nearest[0] + value / b / 2.0);
         }

@@ -59,6 +59,8 @@ pub(crate) struct LineSweep<'a> {
     pub(crate) times: Span,
     /// A factor on every substep, with which a pair of half steps exposes the substeps' error.
     pub(crate) caution: f64,
+    /// Whether error control is watching, so that substeps need only be stable.
+    pub(crate) is_controlled: bool,
 }
 
 #[derive(Default)]
@@ -99,6 +101,7 @@ impl LineOperator<3> for LineSweep<'_> {
             (segment, rest.split_off_mut(..segment.cells.len()).unwrap_or_default())
         });
         if old.len() >= PARALLEL_CELLS && segments.len() > 1 && rayon::current_num_threads() > 1 {
+            let idle = &*idle;
             let idle = || idle.lock().unwrap_or_else(PoisonError::into_inner);
             let advance = |(segment, out): (&Segment, &mut [f64])| {
                 let mut work = idle().pop().unwrap_or_default();

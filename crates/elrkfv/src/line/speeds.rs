@@ -43,10 +43,10 @@ impl WaveSpeeds {
         } else if varies {
             window.locate(Sites::Nodes(0.0), nodes.moved(), &mut self.along[0]);
         }
-        for side in 0..if self.is_single { 1 } else { 2 } {
+        for (side, states) in states.into_iter().enumerate().take(2 - usize::from(self.is_single)) {
             let along = &self.along[side * usize::from(self.is_two_sided)];
             let out = sized(&mut self.of_states[side], count);
-            window.evaluate(&flux.speed, along, nodes.time, states[side], out);
+            window.evaluate(&flux.speed, along, nodes.time, states, out);
         }
 
         self.has_extremes = !speeds.inflections.is_empty();

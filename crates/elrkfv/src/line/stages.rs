@@ -128,7 +128,7 @@ impl Stages {
 
         let stages = tableau.stages();
         self.slopes.resize_with(stages, Default::default);
-        edges.begin(window)?;
+        edges.begin(window, old)?;
         edges.is_single_region = true;
         if is_convected {
             convection.begin(window, &paths.travel);
@@ -136,10 +136,14 @@ impl Stages {
         let explicit =
             |row, stage| if is_convected { tableau.explicit_entry(row, stage) } else { 0.0 };
         let implicit = |row, stage| if is_stiff { tableau.implicit_entry(row, stage) } else { 0.0 };
+        let mut due = [None; 2];
         for stage in 0..stages {
             let nodes = &paths.stages[stage];
             let [convective, stiff_slope] = &mut self.slopes[stage];
             edges.select(window, stage, nodes.time)?;
+            due = [0, 1].map(|side| {
+                edges.due(window, side, stage).map(|part| part + due[side].unwrap_or(0.0))
+            });
             if (stage..=stages).any(|row| implicit(row, stage) != 0.0) {
                 let done = stiff.solve(
                     window,
@@ -164,6 +168,17 @@ impl Stages {
                     implicit(stage + 1, known) - implicit(stage, known),
                     stiff_slope,
                 );
+            }
+        }
+        // The two halves' shares of a given flux cancel only to the order of the method.
+        for (side, due) in due
+            .into_iter()
+            .enumerate()
+            .filter(|(side, _)| window.kept[*side] == side * window.cells)
+        {
+            if let Some(due) = due {
+                masses[side * (window.cells - 1)] += [1.0, -1.0][side] * (due - flow.through[side]);
+                flow.through[side] = due;
             }
         }
         flow.travel += flow.courant;

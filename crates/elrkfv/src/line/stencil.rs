@@ -32,14 +32,19 @@ const OFF_CENTRE: Pair = [
 ];
 /// At a side, from the four nearest cells: the value, and the inward slope of the quartic that
 /// vanishes there.
-const SIDE_VALUE: [f64; 4] = [25.0 / 12.0, -23.0 / 12.0, 13.0 / 12.0, -1.0 / 4.0];
+pub(super) const SIDE_VALUE: [f64; 4] = [25.0 / 12.0, -23.0 / 12.0, 13.0 / 12.0, -1.0 / 4.0];
 const SIDE_SLOPE: [f64; 4] = [415.0 / 72.0, -161.0 / 72.0, 55.0 / 72.0, -1.0 / 8.0];
 
-/// The second difference of a diffusivity, relative to its size, that marks a jump.
+/// The fourth difference of a diffusivity, relative to its size, that marks a jump.
 const JUMP: f64 = 0.05;
 
 pub(super) fn dot<const N: usize>(a: &[f64; N], b: &[f64; N]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// The four of `values` nearest to `side`, going inward.
+pub(super) fn nearest(values: &[f64], side: usize) -> [f64; 4] {
+    std::array::from_fn(|depth| values[[depth, values.len() - 1 - depth][side]])
 }
 
 /// u on a side where a u + b ∂u/∂n = value, from the four nearest averages.
@@ -136,37 +141,38 @@ impl Stencils {
             replace(node(2), &FOURTH_ORDER, numbers[node(2)]);
             self.sides[side] = match rule {
                 Rule::Robin { a, b, .. } => {
-                    let nearest =
-                        std::array::from_fn(|depth| widths[3 + [depth, cells - 1 - depth][side]]);
+                    let nearest = nearest(&widths[3..3 + cells], side);
                     let slope =
                         SIDE_SLOPE.map(|weight| weight / dot(&SIDE_VALUE, &nearest).powi(2));
                     let steepness = dot(&slope, &nearest);
                     let conductance = factor * numbers[node(0)] / (a + b * steepness);
                     (slope.map(|weight| -conductance * a * weight), conductance * steepness)
                 }
-                _ => ([0.0; 4], window.courant_per_speed()),
+                Rule::Total { convective: Some([speed, _]), .. } => {
+                    let factor = window.courant_per_speed();
+                    (SIDE_VALUE.map(|weight| -factor * speed * weight), factor)
+                }
+                _ => ([0.0; 4], 0.0),
             };
         }
 
-        // Across a jump in D, u has a kink that a wide stencil must not span, and D averages harmonically.
-        if diffusivity.varies_along(window.axis()) && span.width() > JUMP * span.low {
-            let mut done = usize::from(rules[0] != Rule::Ghosts);
-            let end = count - usize::from(rules[1] != Rule::Ghosts);
-            for (below, three) in numbers.windows(3).enumerate() {
-                if (three[0] - 2.0 * three[1] + three[2]).abs()
-                    > JUMP * three[0].max(three[1]).max(three[2])
+        // Across a jump in D, u has a kink that no wide stencil may span, and D averages harmonically.
+        if span.width() > JUMP * span.low {
+            let inner = usize::from(rules[0] != Rule::Ghosts)
+                ..count - usize::from(rules[1] != Rule::Ghosts);
+            let mut done = inner.start;
+            for (first, five) in numbers.array_windows::<5>().enumerate() {
+                if dot(five, &[1.0, -4.0, 6.0, -4.0, 1.0]).abs()
+                    > JUMP * five.iter().copied().fold(0.0, f64::max)
                 {
-                    for node in done.max(below.saturating_sub(1))..end.min(below + 4) {
-                        let mut point = window.position;
-                        point[window.axis()] = along[node];
-                        let resistance = |part: f64| {
-                            let point =
-                                window.sweep.direction.shifted_inside(point, part * window.width());
-                            1.0 / diffusivity.at(0.0, point, nodes.time)
-                        };
-                        let resistances = [-0.375, -0.125, 0.125, 0.375].map(resistance);
-                        replace(node, &TWO_POINT, 4.0 / resistances.iter().sum::<f64>());
-                        done = node + 1;
+                    let nodes_near = done.max(first)..inner.end.min(first + 5);
+                    done = nodes_near.end;
+                    for node in nodes_near {
+                        replace(
+                            node,
+                            &TWO_POINT,
+                            harmonic_mean(window, diffusivity, along[node], nodes.time),
+                        );
                     }
                 }
             }
@@ -176,6 +182,16 @@ impl Stencils {
         }
         Ok(())
     }
+}
+
+/// The harmonic mean of `diffusivity` between the centres of the two cells that meet at `coordinate`.
+fn harmonic_mean(window: &Window<'_>, diffusivity: &Term, coordinate: f64, time: f64) -> f64 {
+    let mut node = window.position;
+    node[window.axis()] = coordinate;
+    let at = |part: f64| window.sweep.direction.shifted_inside(node, part * window.width());
+    let resistances =
+        [-0.375, -0.125, 0.125, 0.375].map(|part| 1.0 / diffusivity.at(0.0, at(part), time));
+    4.0 / resistances.iter().sum::<f64>()
 }
 
 /// The weights of one node's flux, from the `widths` of the cells near it.

@@ -47,7 +47,7 @@ impl Substeps {
                 left = (courant * (1.0 - done) / allowed).ceil();
                 part = (1.0 - done) / left;
             }
-            if !(part * MOST_SUBSTEPS >= 1.0) {
+            if part.is_nan() || part * MOST_SUBSTEPS < 1.0 {
                 return Err(window.unstable(window.kept[0]));
             }
             let substep = Window {
@@ -83,10 +83,15 @@ impl Substeps {
         self.speeds.fastest(window)
     }
 
-    /// The least D Δt/Δx² of the whole step.
+    /// The least D Δt/Δx² of the whole step, if it may lengthen the substeps. With a step that the
+    /// user chose it may not, or they would not shrink with the grid and the order would be lost.
     fn least_diffusion(&mut self, window: &Window<'_>) -> f64 {
-        let Some(diffusivity) =
-            window.sweep.direction.diffusivity.as_ref().filter(|_| window.flux().is_some())
+        let Some(diffusivity) = window
+            .sweep
+            .direction
+            .diffusivity
+            .as_ref()
+            .filter(|_| window.flux().is_some() && window.sweep.is_controlled)
         else {
             return 0.0;
         };

@@ -37,6 +37,7 @@ impl Solver {
             count,
             times,
             caution: 1.0,
+            is_controlled: request.goal != Goal::Safe,
         };
         let unstable = |cell: usize| Error::Unstable {
             position: model.place(model.grid.centre(cell)),
@@ -65,7 +66,7 @@ impl Solver {
         };
 
         // Error control keeps the more accurate result; a mere check keeps the step asked for.
-        let keeps_halves = request.goal != Goal::Safe;
+        let keeps_halves = stride.is_controlled;
         let mut result: Stepped;
         if proposal.is_checked {
             let (other, spare) = Comparison::hold(take(stepper, !keeps_halves)?.values);
@@ -82,11 +83,9 @@ impl Solver {
             if other.values.len() == result.values.len() {
                 stepper.recycle(other.values);
             }
-            let split_order =
-                if model.dimensions() == 1 { usize::MAX } else { scheme.splitting.order() };
-            let factor = step_factor(ratio, scheme.integrator.order().min(split_order));
+            let factor = step_factor(ratio, scheme.time_order(model));
             let control = &mut next.control;
-            if !(ratio <= 1.0) {
+            if ratio.is_nan() || ratio > 1.0 {
                 control.ceiling = Some(factor * step);
                 stepper.recycle(result.values);
                 return Ok(Some(peak()));

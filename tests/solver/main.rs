@@ -1,0 +1,13 @@
+//! The solver, through its public interface.
+
+mod appendix_d;
+mod bad_input;
+mod boundaries;
+mod bounds;
+mod common;
+mod control;
+mod invariance;
+mod orders;
+mod properties;
+mod shocks;
+mod sources;

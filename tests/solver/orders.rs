@@ -1,0 +1,97 @@
+//! Observed orders of every integrator, splitting and reconstruction.
+
+use std::f64::consts::TAU;
+
+use elrkfv::{
+    Characteristics, Field, Flux, Reconstruction, Solver, SolverBuilder, Splitting, Tableau, Term,
+};
+
+use crate::common::*;
+
+/// The order in time, against a run with far more steps on the same grid.
+fn assert_time_order(what: &str, order: usize, steps: usize, end: f64, builder: &SolverBuilder) {
+    let run = |steps: usize| {
+        let solver = solve(builder.clone().step(end / steps as f64), end);
+        assert_eq!(solver.progress().steps(), steps as u64, "{what}");
+        solver.into_field()
+    };
+    let reference = run(16 * steps);
+    assert_order(what, order as f64 - 0.25, steps, |steps| gap(&run(steps), &reference));
+}
+
+#[test]
+fn every_integrator_has_its_order() {
+    let initial = Field::average(&line(0.0..TAU, 200), |[x]| 2.0 + x.sin()).unwrap();
+    for tableau in Tableau::NAMES.iter().filter_map(|name| Tableau::named(name)) {
+        let equation = ring()
+            .flux(0, Flux::linear(Term::new(|[x], t| 1.0 + 0.05 * (x - t).sin())))
+            .source(Term::of_state(|u, [x], t| (x + t).cos() - 0.2 * u * u))
+            .diffusivity(if tableau.is_implicit() { 0.05 } else { 0.0 });
+        let builder = Solver::builder(equation, initial.clone())
+            .integrator(tableau.clone())
+            .reconstruction(Reconstruction::Ao753)
+            .characteristics(Characteristics::Straight);
+        let steps = if tableau.order() == 1 { 128 } else { 16 };
+        assert_time_order(tableau.name(), tableau.order(), steps, 1.0, &builder);
+        // Sub-regions treat the moving cells' widths to third order only.
+        assert_time_order("unguarded", tableau.order().min(3), steps, 1.0, &builder.unguarded());
+    }
+}
+
+#[test]
+fn every_splitting_has_its_order() {
+    let initial = Field::average(&swirl_grid(96), |[x, y]| (x + 0.5).sin() * y.cos()).unwrap();
+    for splitting in Splitting::NAMES.iter().filter_map(|name| Splitting::named(name)) {
+        let builder = Solver::builder(swirl(), initial.clone()).splitting(splitting);
+        let (steps, end) = if splitting == Splitting::BlanesMoan4 { (1, 1.0) } else { (2, 0.6) };
+        assert_time_order(splitting.name(), splitting.order(), steps, end, &builder);
+    }
+}
+
+#[test]
+fn diffusion_in_two_dimensions_is_fourth_order_in_time() {
+    let initial = Field::average(&swirl_grid(96), |[x, y]| (x + 0.5).sin() * y.cos()).unwrap();
+    assert_time_order("default", 4, 2, 0.4, &Solver::builder(swirl().diffusivity(0.05), initial));
+}
+
+#[test]
+fn each_reconstruction_has_its_order_with_diffusion_on_moving_cells() {
+    // u = 2 + sin x is steady with this source.
+    let (a, d) = (|x: f64| 1.0 + 0.5 * x.cos(), |x: f64| 0.2 + 0.1 * x.sin());
+    let source = move |[x]: [f64; 1], _| {
+        let (sin, cos) = x.sin_cos();
+        -0.5 * sin * (2.0 + sin) + a(x) * cos - 0.1 * cos * cos + d(x) * sin
+    };
+    let equation = ring()
+        .flux(0, Flux::linear(Term::new(move |[x], _| a(x))))
+        .diffusivity(Term::new(move |[x], _| d(x)))
+        .source(Term::new(source));
+    for (reconstruction, order) in [(Reconstruction::Ao53, 3.9), (Reconstruction::Ao753, 5.8)] {
+        assert_order(reconstruction.name(), order, 32, |cells| {
+            let initial = Field::average(&line(0.0..TAU, cells), |[x]| 2.0 + x.sin()).unwrap();
+            let builder = Solver::builder(equation.clone(), initial).reconstruction(reconstruction);
+            l1(&solve(builder.step(20.0 / (cells * cells) as f64), 0.5), |[x]| 2.0 + x.sin())
+        });
+    }
+}
+
+#[test]
+fn stiff_diffusion_is_stable_at_every_shift() {
+    // With the paper's sub-regions, the shortest wave grows at some of these steps.
+    let grid = line(0.0..32.0, 32);
+    let zigzag = Field::new(
+        grid,
+        (0..32).map(|j| f64::from(j).sin() * 1e-9 + (f64::from(j) * TAU / 32.0).sin()).collect(),
+    )
+    .unwrap();
+    for tableau in [Tableau::imex443(), Tableau::ark4()] {
+        for (shift, diffusivity) in
+            (1..40).flat_map(|n| [0.1, 0.3, 1.0].map(|d| (0.3 * f64::from(n), d)))
+        {
+            let equation = ring().flux(0, Flux::linear(shift)).diffusivity(diffusivity);
+            let builder = Solver::builder(equation, zigzag.clone()).integrator(tableau.clone());
+            let solver = solve(builder.step(1.0), 150.0);
+            assert!(solver.field().max() < 0.6 && solver.progress().steps() == 150);
+        }
+    }
+}

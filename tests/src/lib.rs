@@ -1,1 +1,0 @@
-//! Tests of the solver through its public interface.

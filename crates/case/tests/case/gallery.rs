@@ -6,9 +6,9 @@ use elrkfv::{Field, Solver};
 use std::path::Path;
 
 /// Also checks that the mass budget closes.
-fn run(name: &str) -> (Case, Solver) {
+fn run_with(name: &str, overrides: &[&str]) -> (Case, Solver) {
     let example = examples().iter().find(|example| example.name() == name).unwrap();
-    let case = parse_in(Path::new(""), example.text(), &[]).unwrap();
+    let case = parse_in(Path::new(""), example.text(), overrides).unwrap();
     let solver = solve(&case);
     let (budget, field) = (solver.progress().mass(), solver.field());
     let size =
@@ -16,6 +16,10 @@ fn run(name: &str) -> (Case, Solver) {
     let gap = field.mass() - (budget.initial + budget.boundary + budget.source);
     assert!(gap.abs() <= 1e-12 * size, "{name}: the budget is out by {gap}");
     (case, solver)
+}
+
+fn run(name: &str) -> (Case, Solver) {
+    run_with(name, &[])
 }
 
 #[track_caller]
@@ -57,7 +61,7 @@ fn swirl() {
     let squares = |solver: &Solver| solver.field().values().iter().map(|u| u * u).sum::<f64>();
     let kept = squares(&solver) / squares(&case.solver().unwrap());
     assert!((0.97..=1.0).contains(&kept), "{kept}");
-    assert!(solver.progress().steps() <= 60);
+    assert!(solver.progress().steps() <= 32);
 }
 
 #[test]
@@ -75,15 +79,19 @@ fn buckley_leverett() {
 
 #[test]
 fn smith_hutton() {
-    let (case, solver) = run("smith-hutton");
-    let [nx, ny, _] = case.grid().shape();
-    // The published outlet values at x = 0.1 to 0.9, each on a face between two cells.
+    // The values at x = 0.1 to 0.9, each on a face between two cells of the floor.
+    let [coarse, fine] = ["domain.cells=[20,10]", "domain.cells=[40,20]"].map(|cells| {
+        let (case, solver) = run_with("smith-hutton", &[cells]);
+        let ([nx, ny, _], values) = (case.grid().shape(), solver.field().values());
+        let faces = (1..10).map(|tenths| nx / 2 + tenths * nx / 20);
+        faces.map(|face| (values[(face - 1) * ny] + values[face * ny]) / 2.0).collect::<Vec<_>>()
+    });
     let published = [1.402, 1.146, 0.946, 0.775, 0.621, 0.480, 0.349, 0.227, 0.111];
-    for (tenths, expected) in (1..).zip(published) {
-        let face = nx / 2 + tenths * nx / 20;
-        let found =
-            (solver.field().values()[(face - 1) * ny] + solver.field().values()[face * ny]) / 2.0;
-        assert!((found - expected).abs() < 0.02, "x = 0.{tenths}: {found}");
+    for ((coarse, fine), expected) in coarse.into_iter().zip(fine).zip(published) {
+        // The solution is singular where the inlet meets the outlet, so on these grids the error
+        // falls about as the root of the cell width.
+        let limit = fine + (fine - coarse) / (2_f64.sqrt() - 1.0);
+        assert!((limit - expected).abs() < 0.02, "{coarse} and {fine} do not tend to {expected}");
     }
 }
 

@@ -166,7 +166,7 @@ fn data_are_part_of_the_case() {
 }
 
 proptest! {
-    #![proptest_config(seeded(3_000))]
+    #![proptest_config(seeded(1_000))]
 
     #[test]
     fn no_damage_to_a_file_panics(

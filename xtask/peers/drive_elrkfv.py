@@ -20,7 +20,7 @@ SEARCH: dict[str, tuple[str, int, tuple[float, ...]]] = {
     "half-swirl": ("swirl.toml", 48, (32, 48, 64, 96, 24, 16)),
     "advection-diffusion": ("advection-diffusion.toml", 12, (1, 2, 4, 8, 1.5, 0.5)),
     "viscous-burgers": ("viscous-burgers.toml", 12, (0.5, 1, 2, 0.7, 0.35, 0.25)),
-    "shock": ("shock.toml", 400, (8, 32, 2, 0.9)),
+    "shock": ("shock.toml", 100, (32, 128, 64, 16, 8, 2)),
 }
 
 

@@ -31,7 +31,7 @@ const DIFFUSION_2D: &[f64] = &[6.0, 8.0, 10.0, 14.0, 20.0];
 // The paper takes these two down to CFL 0.1. The error has levelled off well before that, and
 // those points alone would take longer than all the tables.
 const ROTATION: &[f64] = &[0.5, 1.0, 2.0, 4.0, 8.0, 13.0, 20.0, 33.0, 50.0];
-const SWIRL: &[f64] = &[2.0, 4.0, 7.0, 10.0, 14.0, 19.0, 25.0];
+const SWIRL: &[f64] = &[2.0, 4.0, 7.0, 10.0, 13.0, 16.0, 19.0, 22.0, 25.0];
 
 #[rustfmt::skip]
 const FIGURES: [Figure; 13] = {
@@ -46,7 +46,7 @@ const FIGURES: [Figure; 13] = {
         figure("variable-speed-1d", "rk4", 400, 0.5, CONVECTION_1D, 4.0, &[(Strang, "4")]),
         figure("time-dependent-speed-1d", "rk4", 400, 0.5, CONVECTION_1D, 6.0, &[(Strang, "5")]),
         figure("rotation-2d", "rk4", 200, 0.5, ROTATION, 20.0, &[(Strang, "2"), (Yoshida4, "4")]),
-        figure("swirl-2d", "rk4", 200, 1.5, SWIRL, 14.0, &[(Strang, "2 to 3"), (Yoshida4, "4")]),
+        figure("swirl-2d", "rk4", 200, 1.5, SWIRL, 16.0, &[(Strang, "2 to 3"), (Yoshida4, "4")]),
         figure("advection-diffusion-1d", "imex233", 400, 0.5, DIFFUSION_1D, 1.0, &[(Strang, "3")]),
         figure("variable-speed-diffusion-1d", "imex233", 400, 0.5, DIFFUSION_1D, 1.0, &[(Strang, "just under 3")]),
         figure("viscous-burgers-1d", "imex233", 400, 0.5, DIFFUSION_1D, 1.0, &[(Strang, "just under 3")]),
@@ -99,8 +99,17 @@ pub fn queue(options: &Options, paper: &mut PaperRuns, jobs: &mut Jobs) -> Write
             "Error against CFL number",
             "The paper's grids and final times, with steps that divide the final time. The slope of \
              the L1 error is fitted where the time error dominates. The paper gives its slopes only \
-             roughly, so they are compared but not judged.",
-            &["Problem", "Scheme", "Cells", "Fitted over CFL", "Slope", "Paper"],
+             roughly, so they are compared but not judged. A curve ends where the unguarded scheme \
+             turns unstable. The swirl's reversal cancels much of its time error.",
+            &[
+                "Problem",
+                "Scheme",
+                "Cells",
+                "Fitted over CFL",
+                "Slope",
+                "Paper",
+                "Unstable from CFL",
+            ],
         );
         for (figure, curves) in figures {
             let picture = plot(figure, &curves, &mut section);
@@ -108,6 +117,11 @@ pub fn queue(options: &Options, paper: &mut PaperRuns, jobs: &mut Jobs) -> Write
         }
         section
     })
+}
+
+/// Whether the error of a run is far beyond what any order of the scheme explains, given the last.
+fn blows_up(pair: &[(f64, Norms)]) -> bool {
+    log_slope(&[(pair[0].0, pair[0].1.l1), (pair[1].0, pair[1].1.l1)]) > 10.0
 }
 
 /// Draws a figure, and adds its slopes to the section's table.
@@ -124,21 +138,29 @@ fn plot(figure: &Figure, curves: &[Curve], section: &mut Section) -> Picture {
             vec![figure.problem.into(), scheme_name(&curve[0].0), figure.cells.to_string()];
         let errors: Result<Vec<(f64, Norms)>, String> =
             curve.iter().map(|(run, errors)| Ok((run.cfl(), errors.get()?))).collect();
-        let errors = match errors {
+        let mut errors = match errors {
             Ok(errors) => errors,
             Err(reason) => {
                 section.table.push(cells, Verdict::Failed(reason));
                 continue;
             }
         };
+        let stable = 1 + errors.windows(2).take_while(|pair| !blows_up(pair)).count();
+        let unstable_from = errors.get(stable).map(|(cfl, _)| format!("{cfl:.1}"));
+        errors.truncate(stable);
         let points =
             |norm: fn(&Norms) -> f64| errors.iter().map(move |(cfl, all)| (*cfl, norm(all)));
         // Rounding to whole steps can move the first sample of the fit a little down.
         let fitted: Vec<_> =
             points(|all| all.l1).filter(|at| at.0 > 0.85 * figure.fit_from).collect();
+        if fitted.len() < 2 {
+            section.table.push(cells, Verdict::Failed("unstable before a slope shows".into()));
+            continue;
+        }
         let slope = log_slope(&fitted);
         let span = format!("{:.1} to {:.1}", fitted[0].0, fitted[fitted.len() - 1].0);
         cells.extend([span, format!("{slope:.2}"), published.to_string()]);
+        cells.extend(unstable_from);
         section.table.push(cells, Verdict::Unjudged);
 
         let name = if curves.len() == 1 { "L1" } else { splitting.name() };
@@ -147,10 +169,8 @@ fn plot(figure: &Figure, curves: &[Curve], section: &mut Section) -> Picture {
         if curves.len() == 1 {
             chart = chart
                 .series(Series::line("L2", points(|all| all.l2)).with_markers())
-                .series(Series::line("L∞", points(|all| all.linf)).with_markers());
-        }
-        if index + 1 == curves.len() {
-            chart = chart.slope_guide(slope.round());
+                .series(Series::line("L∞", points(|all| all.linf)).with_markers())
+                .slope_guide(slope.round());
         }
     }
     chart.draw()

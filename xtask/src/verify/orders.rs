@@ -71,7 +71,7 @@ pub fn queue_schemes(options: &Options, jobs: &mut Jobs) -> WriteUp {
         study(
             "variable-speed-1d",
             "traced",
-            grid_and_step(50, 1),
+            step_alone(200, 6),
             4.0,
             (|builder| builder.characteristics(Characteristics::Traced))
                 as fn(SolverBuilder) -> SolverBuilder,
@@ -83,7 +83,7 @@ pub fn queue_schemes(options: &Options, jobs: &mut Jobs) -> WriteUp {
             builder.splitting(Splitting::BlanesMoan4).reconstruction(Reconstruction::Ao753)
         }),
         study("advection-diffusion-1d", "ark4", step_alone(200, 4), 4.0, ark4),
-        study("viscous-burgers-1d", "ark4", step_alone(100, 16), 4.0, ark4),
+        study("viscous-burgers-1d", "ark4", step_alone(200, 16), 4.0, ark4),
         study("blob-diffusion-2d", "ark4, richardson4", step_alone(160, 4), 4.0, |builder| {
             let builder = builder.integrator(Tableau::ark4()).splitting(Splitting::Richardson4);
             builder.reconstruction(Reconstruction::Ao753)

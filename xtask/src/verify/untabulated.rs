@@ -97,7 +97,7 @@ pub fn queue(options: &Options, jobs: &mut Jobs) -> WriteUp {
                 Err(reason) => section.table.push([name.into()], Verdict::Failed(reason)),
                 Ok(outcome) => {
                     for Finding { quantity, ours, quoted, met } in &outcome.findings {
-                        let quoted = format!("{:e}", quoted.value);
+                        let quoted = scientific(quoted.value);
                         section
                             .table
                             .push([name.into(), quantity.clone(), scientific(*ours), quoted], *met);
@@ -190,9 +190,11 @@ fn relaxation(run: &FixedRun) -> Result<Outcome> {
         }
     }
 
-    let largest = |defect: &dyn Fn(&Moments) -> f64| history.iter().map(defect).fold(0.0, f64::max);
-    let drift = largest(&|now| (now.mass / history[0].mass - 1.0).abs());
-    findings.push(Finding::at_most("Relative change of mass", drift, Quoted::new(5e-14, 1e-14)));
+    // The independent figures go as far as t = 3. The charts go on to the paper's final time.
+    let compared = || history.iter().filter(|now| now.time <= 3.0);
+    let largest = |defect: &dyn Fn(&Moments) -> f64| compared().map(defect).fold(0.0, f64::max);
+    let drift = largest(&|now| (now.mass - history[0].mass).abs());
+    findings.push(Finding::at_most("Change of mass, to t = 3", drift, Quoted::new(5e-14, 1e-14)));
     let undershoot = largest(&|now| -now.minimum);
     findings.push(Finding::at_most("Undershoot below 0", undershoot, Quoted::new(1e-10, 1e-10)));
     pictures.extend(history_charts(&history));

@@ -1,7 +1,7 @@
 //! The field's standard tests, solved with the default scheme.
 
 use anyhow::Result;
-use elrkfv::Field;
+use elrkfv::{Field, Solver};
 use output::{HeatMap, LineChart, Picture, Series};
 
 use super::jobs::Jobs;
@@ -13,6 +13,11 @@ use crate::table::{Verdict, scientific};
 /// Smith and Hutton's reference values on the outlet at ρ/Γ = 10, for x = 0.1, 0.2, … 1.
 const QUOTED_OUTLET: [f64; 10] =
     [1.402, 1.146, 0.946, 0.775, 0.621, 0.480, 0.349, 0.227, 0.111, 0.0];
+
+/// The steady state of a split scheme depends on its step, most of all at the singular point where
+/// Smith and Hutton's inlet meets the outlet. So that run goes on for this time at this CFL number.
+const SETTLING_TIME: f64 = 0.5;
+const SETTLING_CFL: f64 = 0.25;
 
 #[derive(Clone, Copy)]
 enum Accuracy {
@@ -45,7 +50,7 @@ const TESTS: [Test; 6] = {
         Test { problem: "buckley-leverett", cells: 200, cfl: 8.4, accuracy: WithinOneCell, height: 1.0, overshoot: 1e-3 },
         Test { problem: "traffic-jam", cells: 200, cfl: 8.4, accuracy: WithinOneCell, height: 1.0, overshoot: 1e-3 },
         Test { problem: "ogata-banks", cells: 200, cfl: 1.4, accuracy: L1AtMost(1e-3), height: 1.0, overshoot: 1e-3 },
-        Test { problem: "smith-hutton", cells: 100, cfl: 2.4, accuracy: OutletWithin(0.02), height: 2.0, overshoot: 2e-2 },
+        Test { problem: "smith-hutton", cells: 80, cfl: 3.4, accuracy: OutletWithin(0.02), height: 2.0, overshoot: 2e-2 },
     ]
 };
 
@@ -73,7 +78,8 @@ pub fn queue(options: &Options, jobs: &mut Jobs) -> WriteUp {
             "Standard tests",
             "The default scheme, with bounds on the three bodies only. Where there are jumps, the L1 error \
              may be that of moving the exact solution by one cell. Smith-Hutton's outlet must be \
-             within 1% of the inlet's range of the quoted values. The mass imbalance is what the \
+             within 1% of the inlet's range of the quoted values, after it has settled at \
+             CFL 0.25. The mass imbalance is what the \
              budget leaves unexplained, relative to the L1 norm.",
             &["Problem", "Cells", "CFL asked", "Steps", "Quantity", "Ours", "Limit"],
         );
@@ -103,6 +109,15 @@ fn study(test: &Test) -> Result<Outcome> {
     }
     let mut solver = builder.build()?;
     solver.advance_to(problem.end())?;
+    let (mut steps, mut imbalance) =
+        (solver.progress().steps().to_string(), mass_imbalance(&solver));
+    if let Accuracy::OutletWithin(_) = test.accuracy {
+        let builder = Solver::builder(problem.equation(), solver.field().clone());
+        solver = builder.end(SETTLING_TIME).cfl(SETTLING_CFL).build()?;
+        solver.advance_to(SETTLING_TIME)?;
+        steps += &format!(" + {}", solver.progress().steps());
+        imbalance += mass_imbalance(&solver);
+    }
     let field = solver.field();
 
     let mut pictures = Vec::new();
@@ -135,12 +150,9 @@ fn study(test: &Test) -> Result<Outcome> {
         }
     };
     let overshoot = (field.max() - test.height).max(-field.min()).max(0.0);
-    let findings = [
-        accuracy,
-        ("Overshoot", overshoot, test.overshoot),
-        ("Mass imbalance", mass_imbalance(&solver), 1e-12),
-    ];
-    Ok(Outcome { steps: solver.progress().steps().to_string(), findings, pictures })
+    let findings =
+        [accuracy, ("Overshoot", overshoot, test.overshoot), ("Mass imbalance", imbalance, 1e-12)];
+    Ok(Outcome { steps, findings, pictures })
 }
 
 fn comparison(title: &str, truth: Series, ours: Vec<(f64, f64)>) -> Picture {

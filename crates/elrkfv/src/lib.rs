@@ -29,12 +29,16 @@ macro_rules! vectorised {
     };
 }
 
+#[macro_use]
+mod lanes;
+
 mod boundary;
 mod bounds;
 mod builder;
 mod control;
 mod equation;
 mod error;
+mod jumps;
 mod line;
 mod model;
 mod narrow;

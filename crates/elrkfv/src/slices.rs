@@ -117,8 +117,8 @@ pub(crate) fn add_scaled(target: &mut [f64], weight: f64, values: &[f64]) {
 /// What each cell gains from the `fluxes` through its two faces.
 pub(crate) fn net_inflow(fluxes: &[f64], out: &mut Vec<f64>) {
     let out = sized(out, fluxes.len() - 1);
-    vectorised!(for ((out, lower), upper) in out.iter_mut().zip(fluxes).zip(&fluxes[1..]) {
-        *out = lower - upper;
+    for_lanes!(lanes in out.len() => {
+        lanes.store(lanes.load(fluxes) - lanes.load(&fluxes[1..]), out);
     });
 }
 

@@ -7,7 +7,7 @@ use splitting::{Across, Sweeper};
 use weno_ao::Weno;
 
 use crate::control::Survey;
-use crate::line::{LineSweep, Scratch};
+use crate::line::{LineSweep, Reach, Scratch};
 use crate::model::Model;
 use crate::narrow::Narrow;
 use crate::slices::Span;
@@ -112,10 +112,10 @@ impl Stepper {
     pub(crate) fn advance_in_halves(
         &mut self,
         stride: Stride<'_>,
-        old: &[f64],
+        old: Cow<'_, [f64]>,
     ) -> Result<Stepped, Error> {
         let half = Stride { step: stride.step / 2.0, caution: 0.5, ..stride };
-        let first = self.advance(half, Cow::Borrowed(old))?;
+        let first = self.advance(half, old)?;
         let second = self
             .advance(Stride { start: half.start + half.step, ..half }, Cow::Owned(first.values))?;
         Ok(Stepped {
@@ -145,6 +145,7 @@ impl Stepper {
             let (clocks, duration) =
                 (sweep.clocks.map(|clock| start + clock * step), sweep.length * step);
             let lines = LineSweep {
+                reach: Reach::new(scheme, &survey.speeds[sweep.axis], &direction.axis, duration),
                 model,
                 scheme,
                 survey,

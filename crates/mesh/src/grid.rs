@@ -11,12 +11,18 @@ pub struct Axis {
     lower: f64,
     upper: f64,
     cells: usize,
+    width: f64,
 }
 
 impl Axis {
     /// Cuts `extent` into `cells` equal cells.
     pub fn new(extent: Range<f64>, cells: usize) -> Self {
-        Self { lower: extent.start, upper: extent.end, cells }
+        Self {
+            lower: extent.start,
+            upper: extent.end,
+            cells,
+            width: (extent.end - extent.start) / cells as f64,
+        }
     }
 
     /// The lower end.
@@ -37,7 +43,7 @@ impl Axis {
     /// The width of one cell.
     #[inline]
     pub fn width(&self) -> f64 {
-        (self.upper - self.lower) / self.cells as f64
+        self.width
     }
 
     /// The centre of cell `index`.
@@ -53,7 +59,7 @@ impl Axis {
     }
 
     fn check(&self, axis: usize) -> Result<(), Error> {
-        let Self { lower, upper, cells } = *self;
+        let Self { lower, upper, cells, .. } = *self;
         if !(lower < upper && (upper - lower).is_finite()) {
             return Err(Error::Extent { axis, lower, upper });
         }
@@ -94,7 +100,7 @@ impl Grid {
 
     /// The same extents with each cell cut into `pieces` along every axis.
     pub(crate) fn refined(&self, pieces: usize) -> Self {
-        let refine = |axis: &Axis| Axis { cells: axis.cells * pieces, ..*axis };
+        let refine = |axis: &Axis| Axis::new(axis.lower..axis.upper, axis.cells * pieces);
         Self { axes: self.axes.iter().map(refine).collect() }
     }
 

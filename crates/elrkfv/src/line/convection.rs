@@ -1,11 +1,13 @@
 //! Algorithm 2 and the numerical flux: what crosses each moving node.
 
+use fearless_simd::prelude::*;
+
 use super::edge::{Edges, Rule};
 use super::nodes::Nodes;
 use super::speeds::WaveSpeeds;
 use super::stencil::{SIDE_VALUE, dot, nearest};
 use super::window::{End, Window};
-use crate::slices::{greater, largest_magnitude, lesser, net_inflow, sized};
+use crate::slices::{Span, largest_magnitude, net_inflow, sized};
 use crate::{Error, Flux, Variable};
 
 /// The part of the solution's range over three cells that marks a jump across an inflection.
@@ -70,7 +72,7 @@ impl Convection {
             }
             courant = largest_magnitude(&self.courants);
             if let Some(widths) = nodes.widths() {
-                courant /= crate::slices::Span::of(widths).low.max(0.0);
+                courant /= Span::of(widths).low.max(0.0);
             }
         } else {
             self.fluxes.fill(0.0);
@@ -141,12 +143,14 @@ impl Convection {
         let [speed_below, speed_above] = self.speeds.sides().map(|speeds| &speeds[..count]);
         let (node_speeds, courants) = (&self.node_speeds[..count], &mut self.courants[..count]);
         let fluxes = &mut self.fluxes[..count];
-        vectorised!(for node in 0..count {
-            let rising = greater(factor * speed_below[node] - node_speeds[node], 0.0);
-            let falling = lesser(factor * speed_above[node] - node_speeds[node], 0.0);
-            // The product with 0 passes on a NaN that the comparisons would hide.
-            fluxes[node] = rising * below[node] + falling * above[node] + 0.0 * speed_below[node];
-            courants[node] = rising - falling;
+        for_lanes!(lanes in count => {
+            let (speed_below, speed_above) = (lanes.load(speed_below), lanes.load(speed_above));
+            let rising = speed_below.mul_sub(factor, lanes.load(node_speeds)).max(0.0);
+            let falling = speed_above.mul_sub(factor, lanes.load(node_speeds)).min(0.0);
+            // The product with 0 passes on a NaN that the comparisons could hide.
+            let flux = rising.mul_add(lanes.load(below), speed_below * 0.0);
+            lanes.store(falling.mul_add(lanes.load(above), flux), fluxes);
+            lanes.store(rising - falling, courants);
         });
     }
 
@@ -172,25 +176,20 @@ impl Convection {
         let [one, other] = self.speeds.enclosing().map(|speeds| &speeds[..count]);
         let (node_speeds, courants) = (&self.node_speeds[..count], &mut self.courants[..count]);
         let fluxes = &mut self.fluxes[..count];
-        vectorised!(for node in 0..count {
-            let relative = |speed: f64| factor * speed - node_speeds[node];
-            let (one, other) = (relative(one[node]), relative(other[node]));
-            let (slowest, fastest) = (lesser(one, other), greater(one, other));
-            let from_below = factor * f_below[node] - node_speeds[node] * below[node];
-            let from_above = factor * f_above[node] - node_speeds[node] * above[node];
-            let (jump, courant) = (above[node] - below[node], greater(fastest, -slowest));
-            let shock = if jump > 0.0 {
-                lesser(from_below, from_above)
-            } else {
-                greater(from_below, from_above)
-            };
-            let fan = 0.5 * (from_below + from_above - courant * jump);
-            let is_shock =
-                (relative(speed_below[node]) == fastest) & (relative(speed_above[node]) == slowest);
-            let sonic = if is_shock { shock } else { fan };
-            let leftward = if fastest <= 0.0 { from_above } else { sonic };
-            fluxes[node] = if slowest >= 0.0 { from_below } else { leftward };
-            courants[node] = courant;
+        for_lanes!(lanes in count => {
+            let (below, above, node_speed) = (lanes.load(below), lanes.load(above), lanes.load(node_speeds));
+            let (one, other) = (lanes.load(one).mul_sub(factor, node_speed), lanes.load(other).mul_sub(factor, node_speed));
+            let (slowest, fastest) = (one.min(other), one.max(other));
+            let from_below = lanes.load(f_below).mul_sub(factor, node_speed * below);
+            let from_above = lanes.load(f_above).mul_sub(factor, node_speed * above);
+            let (jump, courant) = (above - below, fastest.max(-slowest));
+            let shock = jump.simd_gt(0.0).select(from_below.min(from_above), from_below.max(from_above));
+            let fan = (from_below + from_above - courant * jump) * 0.5;
+            let is_shock = lanes.load(speed_below).mul_sub(factor, node_speed).simd_eq(fastest)
+                & lanes.load(speed_above).mul_sub(factor, node_speed).simd_eq(slowest);
+            let flux = fastest.simd_le(0.0).select(from_above, is_shock.select(shock, fan));
+            lanes.store(slowest.simd_ge(0.0).select(from_below, flux), fluxes);
+            lanes.store(courant, courants);
         });
     }
 
@@ -205,7 +204,7 @@ impl Convection {
         let (below, above) = (self.faces[1][node], self.faces[0][node + 1]);
         let sign = if below < above { 1.0 } else { -1.0 };
         let along = [window.point(node)[window.axis()]; SAMPLES];
-        let mut span = crate::slices::Span::EMPTY.with(below).with(above);
+        let mut span = Span::EMPTY.with(below).with(above);
         let mut values = [0.0; SAMPLES];
         // Each round closes in on the extremum by a factor of eight.
         for _ in 0..5 {

@@ -1,5 +1,6 @@
 //! The diffusion operator of a window: applied, and inverted with factors that are kept for reuse.
 
+use fearless_simd::prelude::*;
 use timestepping::{BandMatrix, BandSolver};
 
 use super::edge::Rule;
@@ -127,12 +128,13 @@ impl Diffusion {
             }),
         }
         let padded = window.pad(departures, WIDTH / 2, &mut self.padded);
-        let near: [&[f64]; WIDTH] = std::array::from_fn(|offset| &padded[offset..][..count]);
-        let weights: [&[f64]; WIDTH] = std::array::from_fn(|offset| &weights[offset][..count]);
-        let fluxes = &mut sized(&mut self.fluxes, count)[..count];
-        vectorised!(for node in 0..count {
-            let term = |offset: usize| weights[offset][node] * near[offset][node];
-            fluxes[node] = (term(0) + term(5)) + (term(1) + term(4)) + (term(2) + term(3));
+        let fluxes = sized(&mut self.fluxes, count);
+        for_lanes!(lanes in count => {
+            let mut flux = lanes.splat(0.0);
+            for (offset, weights) in weights.iter().enumerate() {
+                flux = lanes.load(weights).mul_add(lanes.load(&padded[offset..]), flux);
+            }
+            lanes.store(flux, fluxes);
         });
         for (side, (on_cells, on_value)) in sides.iter().enumerate() {
             let value = match self.rules[side] {

@@ -20,6 +20,7 @@ mod stencil;
 mod stiff;
 mod subregions;
 mod substeps;
+mod trouble;
 mod window;
 
 use std::ops::Range;
@@ -31,7 +32,8 @@ use splitting::LineOperator;
 use weno_ao::Weno;
 
 use self::nodes::Motion;
-use self::plan::{Planner, Segment};
+pub(crate) use self::plan::Reach;
+use self::plan::{Kind, Planner, Segment};
 use self::stages::{Flow, Stages};
 use self::window::{End, Window};
 use crate::control::{Speeds, Survey};
@@ -55,6 +57,7 @@ pub(crate) struct LineSweep<'a> {
     /// The time that each axis has reached. That of the swept axis is when the sweep starts.
     pub(crate) clocks: [f64; 3],
     pub(crate) duration: f64,
+    pub(crate) reach: Reach,
     /// Terms are evaluated within these times, so that a step sees one side of a jump in time.
     pub(crate) times: Span,
     /// A factor on every substep, with which a pair of half steps exposes the substeps' error.
@@ -94,7 +97,7 @@ impl LineOperator<3> for LineSweep<'_> {
     ) -> Result<[f64; 3], Error> {
         let line = Window::whole(self, position);
         let Scratch { planner, flows, work, idle } = scratch;
-        let (segments, halo) = planner.plan(&line, old)?;
+        let segments = planner.plan(&line, old)?;
         flows.clear();
         let mut rest = &mut *new;
         let jobs = segments.iter().map(|segment| {
@@ -105,7 +108,7 @@ impl LineOperator<3> for LineSweep<'_> {
             let idle = || idle.lock().unwrap_or_else(PoisonError::into_inner);
             let advance = |(segment, out): (&Segment, &mut [f64])| {
                 let mut work = idle().pop().unwrap_or_default();
-                let flow = work.advance_segment(&line, segment, halo, old, out);
+                let flow = work.advance_segment(&line, segment, old, out);
                 idle().push(work);
                 flow
             };
@@ -115,7 +118,7 @@ impl LineOperator<3> for LineSweep<'_> {
             }
         } else {
             for (segment, out) in jobs {
-                flows.push(work.advance_segment(&line, segment, halo, old, out)?);
+                flows.push(work.advance_segment(&line, segment, old, out)?);
             }
         }
 
@@ -155,15 +158,21 @@ impl Work {
         &mut self,
         line: &Window<'_>,
         segment: &Segment,
-        halo: usize,
+
         old: &[f64],
         out: &mut [f64],
     ) -> Result<Flow, Error> {
-        let window = line.around(segment.cells.clone(), halo);
+        if segment.kind == Kind::Empty {
+            out.copy_from_slice(&old[segment.cells.clone()]);
+            return Ok(Flow::default());
+        }
+        let window = line.around(segment.cells.clone(), segment.halo);
         let Self { old: copy, new, stages, substeps } = self;
         let start = window.first - window.frame as isize;
-        let old = if start == 0 && window.cells == old.len() {
-            old
+        let old = if let Some(inside) =
+            usize::try_from(start).ok().and_then(|start| old.get(start..start + window.cells))
+        {
+            inside
         } else {
             extend(old, [Extension::Periodic; 2], 0.0, start, sized(copy, window.cells));
             copy
@@ -173,7 +182,7 @@ impl Work {
             if !window.sweep.scheme.is_guarded {
                 return stages.advance(&window, motion, old, new);
             }
-            if !segment.is_troubled && motion != Motion::Fixed {
+            if segment.kind == Kind::Calm && motion != Motion::Fixed {
                 match stages.advance(&window, motion, old, new) {
                     Ok(flow) if flow.courant <= window.sweep.scheme.smooth_courant => {
                         return Ok(flow);
@@ -193,7 +202,7 @@ impl Work {
             flow
         };
         // Waves faster than the survey foresaw would carry a cut end's errors into the segment.
-        if window.ends.contains(&End::Cut) && flow.travel > halo as f64 - plan::LEAST_MARGIN {
+        if window.ends.contains(&End::Cut) && flow.travel > window.sweep.reach.room {
             return Err(window.unstable(window.kept[0]));
         }
         Ok(flow)

@@ -64,24 +64,24 @@ impl Nodes {
         let distances = if part == 0.0 { &[] } else { distances };
         let moved = sized(&mut self.moved, distances.len());
         let widths = sized(&mut self.widths, distances.len().saturating_sub(1));
-        vectorised!({
-            for (moved, distance) in moved.iter_mut().zip(distances) {
-                *moved = part * distance;
-            }
-            for ((width, lower), upper) in
-                widths.iter_mut().zip(&*moved).zip(moved.get(1..).unwrap_or(&[]))
-            {
-                *width = 1.0 + (lower - upper);
-            }
-        });
+        if let [distance] = distances {
+            moved[0] = part * distance;
+        } else if let [_, upper @ ..] = distances {
+            for_lanes!(lanes in moved.len() => {
+                lanes.store(lanes.load(distances) * part, moved);
+            });
+            for_lanes!(lanes in widths.len() => {
+                lanes.store((lanes.load(distances) * part - lanes.load(upper) * part) + 1.0, widths);
+            });
+        }
     }
 
     /// The cell averages that go with `masses`, in `buffer` unless they are the masses themselves.
     pub(super) fn averages<'a>(&self, masses: &'a [f64], buffer: &'a mut Vec<f64>) -> &'a [f64] {
         let Some(widths) = self.widths() else { return masses };
         let averages = sized(buffer, masses.len());
-        vectorised!(for ((average, mass), width) in averages.iter_mut().zip(masses).zip(widths) {
-            *average = mass / width;
+        for_lanes!(lanes in masses.len() => {
+            lanes.store(lanes.load(masses) / lanes.load(widths), averages);
         });
         averages
     }
@@ -187,6 +187,10 @@ impl Paths {
         travel.fill(0.0);
         let is_constant = !varies && !flux.speed.depends_on(Variable::T);
         let constant = is_constant.then(|| flux.speed.at(0.0, window.position, window.start));
+        if let (Some(speed), 0) = (constant, stages) {
+            travel[0] = window.courant_per_speed() * speed;
+            return Ok(());
+        }
         let rate = sweep.speeds().change_rate.max(sweep.survey.time_rate);
         let pieces_per_step = window.duration.abs() * rate / (TRACE_CHANGE * sweep.caution);
         if pieces_per_step > 1e4 {

@@ -1,20 +1,16 @@
-//! Which parts of a line can take the whole step on moving nodes, and which need substeps.
+//! Which parts of a line take the whole step on moving nodes, which need substeps, and which need
+//! nothing.
 
 use std::ops::Range;
 
-use super::edge::inward_speed;
-use super::nodes::{Motion, Nodes};
-use super::speeds::WaveSpeeds;
-use super::window::{End, Sites, Window};
-use crate::boundary::Condition;
-use crate::control::VELOCITY_JUMP;
-use crate::slices::{Span, largest_magnitude, sized};
-use crate::{Error, Flux, Term};
+use super::nodes::Motion;
+use super::trouble::Trouble;
+use super::window::{End, Window};
+use crate::control::Speeds;
+use crate::{Characteristics, Error, Scheme};
 
-/// Cells of halo beyond the fastest wave, for the spread of the stencils; and the least that a
-/// result is accepted with.
+/// Cells of halo beyond the fastest wave, for the spread of the stencils.
 const MARGIN: f64 = 18.0;
-pub(super) const LEAST_MARGIN: f64 = 12.0;
 
 /// Diffusion lengths over which an implicit solve forgets a cut end.
 const DIFFUSION_LENGTHS: f64 = 18.0;
@@ -22,196 +18,81 @@ const DIFFUSION_LENGTHS: f64 = 18.0;
 /// A long line is cut into segments of about this many cells, which stay in the cache.
 const SEGMENT: usize = 2048;
 
-/// How much a cell may shrink or grow between straight lines.
-const MOST_STRETCH: f64 = 0.4;
+/// The part of the solution's range below which transport leaves u where it is.
+const ROUNDING: f64 = 1e-15;
 
-/// The part of the solution's range below which u at a zero end is negligible.
-const NEGLIGIBLE: f64 = 1e-9;
+/// How far the waves of one sweep go, in cells.
+#[derive(Clone, Copy)]
+pub(crate) struct Reach {
+    /// The whole number of cells by which lines move with the mean flow.
+    pub(super) frame: f64,
+    /// The farthest that a wave goes beyond that.
+    pub(super) cells: f64,
+    /// The farthest that one may turn out to go, without the step being done again.
+    pub(super) room: f64,
+    /// The distance from which a cut end is not felt.
+    pub(super) halo: usize,
+}
+
+impl Reach {
+    pub(crate) fn new(scheme: &Scheme, speeds: &Speeds, axis: &mesh::Axis, duration: f64) -> Self {
+        let courant = |speed: f64| speed * duration / axis.width();
+        let rides = speeds.may_ride && scheme.characteristics != Characteristics::None;
+        let frame = if rides { courant(speeds.span.middle()).round() } else { 0.0 };
+        let cells =
+            (courant(speeds.span.low) - frame).abs().max((courant(speeds.span.high) - frame).abs());
+        let diffusion_length =
+            (speeds.diffusivities.magnitude() * duration.abs()).sqrt() / axis.width();
+        let spread = 1.15 * cells + DIFFUSION_LENGTHS * diffusion_length;
+        let halo = (spread + MARGIN).min(axis.cells() as f64).ceil() as usize;
+        Self { frame, cells, room: spread + MARGIN / 3.0, halo }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    /// Nothing but rounding is there, or will arrive.
+    Empty,
+    Calm,
+    Troubled,
+}
 
 pub(super) struct Segment {
     pub(super) cells: Range<usize>,
-    pub(super) is_troubled: bool,
+    pub(super) kind: Kind,
+    /// The cells on each side that its window takes in.
+    pub(super) halo: usize,
 }
 
 #[derive(Default)]
 pub(super) struct Planner {
     segments: Vec<Segment>,
-    /// Cells where trouble starts the step, in no order.
-    marks: Vec<usize>,
+    trouble: Trouble,
     is_troubled: Vec<bool>,
-    speeds: WaveSpeeds,
-    along: Vec<f64>,
-    states: Vec<f64>,
-    values: Vec<f64>,
 }
 
 impl Planner {
-    /// The segments of `line`, and the halo that each needs.
-    pub(super) fn plan(
-        &mut self,
-        line: &Window<'_>,
-        old: &[f64],
-    ) -> Result<(&[Segment], usize), Error> {
-        let sweep = line.sweep;
+    /// The segments of `line`, in order.
+    pub(super) fn plan(&mut self, line: &Window<'_>, old: &[f64]) -> Result<&[Segment], Error> {
+        let halo = line.sweep.reach.halo;
         self.segments.clear();
-        self.marks.clear();
-        if !sweep.scheme.is_guarded {
-            self.segments.push(Segment { cells: 0..line.cells, is_troubled: false });
-            return Ok((&self.segments, 0));
+        if !line.sweep.scheme.is_guarded {
+            self.segments.push(Segment { cells: 0..line.cells, kind: Kind::Calm, halo });
+            return Ok(&self.segments);
         }
-        let speeds = sweep.speeds();
-        let relative = [speeds.span.low, speeds.span.high]
-            .map(|speed| line.courant_per_speed() * speed - line.frame);
-        let reach = relative[0].abs().max(relative[1].abs());
-        let diffusion_length =
-            (speeds.diffusivities.magnitude() * line.duration.abs()).sqrt() / line.width();
-        let halo = (1.15 * reach + MARGIN + DIFFUSION_LENGTHS * diffusion_length)
-            .min(line.cells as f64)
-            .ceil() as usize;
-
-        if let Some(flux) = line.flux().filter(|_| Motion::of(line) != Motion::Fixed) {
-            self.mark_waves(line, flux, old, reach)?;
-            self.mark_ends(line, flux, old, halo);
-            for term in sweep.direction.diffusivity.iter().chain(&sweep.model.source) {
-                self.mark_unresolved(line, term, reach);
-            }
-            let corrections = sweep.narrow.on_line(&sweep.model.grid, line.axis(), line.position);
-            self.marks.extend(corrections.iter().map(|correction| correction.cell));
-        }
-        if self.marks.is_empty() {
-            self.push(0..line.cells, false, halo);
-        } else {
+        self.trouble.find(line, old)?;
+        if !self.trouble.marks.is_empty() {
             self.partition(line, halo);
+        } else if let Some(occupied) = occupied(line, old) {
+            // The empty cells beside it serve as its halo, unless it is to be cut further.
+            let halo = if occupied.len() < 2 * SEGMENT { 0 } else { halo };
+            self.push(0..occupied.start, Kind::Empty, 0);
+            self.push(occupied.clone(), Kind::Calm, halo);
+            self.push(occupied.end..line.cells, Kind::Empty, 0);
+        } else {
+            self.push(0..line.cells, Kind::Calm, halo);
         }
-        Ok((&self.segments, halo))
-    }
-
-    /// Shocks, fans, and jumps in the flux.
-    fn mark_waves(
-        &mut self,
-        line: &Window<'_>,
-        flux: &Flux,
-        old: &[f64],
-        reach: f64,
-    ) -> Result<(), Error> {
-        let (speeds, scheme) = (line.sweep.speeds(), line.sweep.scheme);
-        let factor = line.courant_per_speed();
-        // Straight lines miss the characteristics by the stretch times the distance covered.
-        let is_too_stretched = |stretch: f64, distance: f64| {
-            stretch > MOST_STRETCH || stretch * (distance + 1.0) > scheme.shock_courant.min(1.0)
-        };
-        let may_stretch = Motion::of(line) == Motion::Straight
-            && is_too_stretched(factor.abs() * speeds.largest_change, reach);
-        if !may_stretch && !speeds.is_rough {
-            return Ok(());
-        }
-        let states = line.pad(old, 1, &mut self.states);
-        speeds.confine(states);
-        for part in [0.0, 1.0] {
-            let nodes = Nodes::fixed(line.time(part));
-            if may_stretch && part == 0.0 {
-                self.speeds.measure(line, flux, &nodes, [&states[..=line.cells], &states[1..]]);
-                let [one, other] = self.speeds.enclosing();
-                for cell in 0..line.cells {
-                    let near = Span::EMPTY
-                        .with(one[cell])
-                        .with(other[cell])
-                        .with(one[cell + 1])
-                        .with(other[cell + 1]);
-                    // The cell's two nodes span two differences.
-                    let stretch =
-                        factor.abs() * near.width() / if flux.is_linear() { 1.0 } else { 1.5 };
-                    if is_too_stretched(stretch, (factor * near.middle() - line.frame).abs()) {
-                        self.marks.push(cell);
-                    }
-                }
-                let is_jump = |&cell: &usize| {
-                    (states[cell + 2] - states[cell]).abs() > 0.3 * line.sweep.weno.scale()
-                };
-                if factor < 0.0 && !flux.is_linear() && self.marks.iter().any(is_jump) {
-                    return Err(Error::BackwardSweep {
-                        splitting: scheme.splitting.name(),
-                        obstacle: "shocks",
-                    });
-                }
-            }
-            if speeds.is_rough {
-                for term in flux.terms() {
-                    let range = line.sweep.survey.range;
-                    for u in [range.low, range.middle(), range.high]
-                        .into_iter()
-                        .take(if flux.is_linear() { 1 } else { 3 })
-                    {
-                        let mut fixed = Fixed {
-                            along: &mut self.along,
-                            values: &mut self.values,
-                            states: &mut self.speeds.of_states[0],
-                        };
-                        let values = fixed.sample(line, term, &nodes, u);
-                        let limit = VELOCITY_JUMP * Span::of(values).width()
-                            + 1e-12 * largest_magnitude(values);
-                        mark_where(values, &mut self.marks, |_, fourth| fourth > limit);
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// An end is calm if its node stands still, or if it cuts off nothing.
-    fn mark_ends(&mut self, line: &Window<'_>, flux: &Flux, old: &[f64], halo: usize) {
-        let sweep = line.sweep;
-        for (side, end) in line.ends.into_iter().enumerate() {
-            let is_calm = match end {
-                End::Side => {
-                    let still = 1e-9 * sweep.speeds().span.magnitude();
-                    let is_fed = matches!(&sweep.direction.sides[side], Condition::Flux(inward) if !inward.is_zero());
-                    let is_still =
-                        |part| inward_speed(line, side, 0.0, line.time(part)).abs() <= still;
-                    flux.is_linear() && !is_fed && [0.0, 0.4, 1.0].into_iter().all(is_still)
-                }
-                End::Zero => {
-                    let is_remap = Motion::of(line) == Motion::Traced
-                        && !super::stiff::Stiff::is_present(line);
-                    let near = [&old[..halo], &old[line.cells - halo..]][side];
-                    let gain = |source: &Term| {
-                        line.duration
-                            * source.at(0.0, line.point(side * line.cells), line.time(0.5))
-                    };
-                    let size = largest_magnitude(near)
-                        .max(sweep.model.source.as_ref().map_or(0.0, gain).abs());
-                    is_remap || size <= NEGLIGIBLE * sweep.weno.scale()
-                }
-                End::Periodic | End::Cut => true,
-            };
-            if !is_calm {
-                self.marks.push(side * (line.cells - 1));
-            }
-        }
-    }
-
-    /// Features of a coefficient that moving cells would hop over between stages.
-    fn mark_unresolved(&mut self, line: &Window<'_>, term: &Term, reach: f64) {
-        if !term.varies_along(line.axis()) {
-            return;
-        }
-        for part in [0.1, 0.9] {
-            let mut fixed = Fixed {
-                along: &mut self.along,
-                values: &mut self.values,
-                states: &mut self.states,
-            };
-            let values = fixed.sample(
-                line,
-                term,
-                &Nodes::fixed(line.time(part)),
-                line.sweep.survey.range.middle(),
-            );
-            let limit = 0.3 * Span::of(values).width() + 1e-12 * largest_magnitude(values);
-            mark_where(values, &mut self.marks, |second, fourth| {
-                second * reach * reach > 3.0 * limit || fourth * reach.min(1.0) > 0.3 * limit
-            });
-        }
+        Ok(&self.segments)
     }
 
     /// Widens the marks by the halo, so that no calm window reaches one, and cuts the line there.
@@ -220,10 +101,10 @@ impl Planner {
         let is_ring = line.ends[0] == End::Periodic;
         self.is_troubled.clear();
         self.is_troubled.resize(cells, 2 * halo >= cells);
-        self.marks.sort_unstable();
+        self.trouble.marks.sort_unstable();
         let shift = (line.frame as isize).rem_euclid(cells as isize);
         let mut covered = isize::MIN;
-        for &mark in &self.marks {
+        for &mark in &self.trouble.marks {
             let (first, end) =
                 (mark as isize + shift - halo as isize, mark as isize + shift + halo as isize + 1);
             for cell in first.max(covered)..end {
@@ -241,49 +122,49 @@ impl Planner {
             let length = self.is_troubled[start..].iter().position(|&each| each != is_troubled);
             let end = length.map_or(cells, |length| start + length);
             if !is_troubled && end - start > 2 * halo {
-                self.push(troubled_from..start, true, halo);
-                self.push(start..end, false, halo);
+                self.push(troubled_from..start, Kind::Troubled, halo);
+                self.push(start..end, Kind::Calm, halo);
                 troubled_from = end;
             }
             start = end;
         }
-        self.push(troubled_from..cells, true, halo);
+        self.push(troubled_from..cells, Kind::Troubled, halo);
     }
 
-    fn push(&mut self, cells: Range<usize>, is_troubled: bool, halo: usize) {
-        let pieces = (cells.len() / SEGMENT.max(16 * halo)).max(usize::from(!cells.is_empty()));
-        let cut = |piece: usize| cells.start + piece * cells.len() / pieces;
-        self.segments.extend(
-            (0..pieces).map(|piece| Segment { cells: cut(piece)..cut(piece + 1), is_troubled }),
-        );
-    }
-}
-
-/// Buffers for a term's values at the cell centres, at one value of u.
-struct Fixed<'a> {
-    along: &'a mut Vec<f64>,
-    values: &'a mut Vec<f64>,
-    states: &'a mut Vec<f64>,
-}
-
-impl Fixed<'_> {
-    /// On a ring the values run on past the seam, so that a jump there is seen.
-    fn sample(&mut self, line: &Window<'_>, term: &Term, nodes: &Nodes, u: f64) -> &[f64] {
-        sized(self.states, line.cells).fill(u);
-        line.sample(term, (Sites::Cells(0.5), nodes), self.states, self.along, self.values);
-        if line.ends[0] == End::Periodic {
-            self.values.extend_from_within(..4);
-        }
-        self.values
-    }
-}
-
-/// Marks the middle cell of every five whose second and fourth differences meet `is_trouble`.
-fn mark_where(values: &[f64], marks: &mut Vec<usize>, is_trouble: impl Fn(f64, f64) -> bool) {
-    for (first, five) in values.windows(5).enumerate() {
-        let second = |at: usize| five[at - 1] - 2.0 * five[at] + five[at + 1];
-        if is_trouble(second(2).abs(), (second(1) - 2.0 * second(2) + second(3)).abs()) {
-            marks.push(first + 2);
+    fn push(&mut self, cells: Range<usize>, kind: Kind, halo: usize) {
+        let longest = SEGMENT.max(16 * halo);
+        if cells.len() >= 2 * longest {
+            let pieces = cells.len() / longest;
+            let cut = |piece: usize| cells.start + piece * cells.len() / pieces;
+            self.segments.extend((0..pieces).map(|piece| Segment {
+                cells: cut(piece)..cut(piece + 1),
+                kind,
+                halo,
+            }));
+        } else if !cells.is_empty() {
+            self.segments.push(Segment { cells, kind, halo });
         }
     }
+}
+
+/// The cells that a blob on an empty background can reach, if the line is plain transport and
+/// those are not all of it.
+fn occupied(line: &Window<'_>, old: &[f64]) -> Option<Range<usize>> {
+    const BLOCK: usize = 8;
+    let sweep = line.sweep;
+    let is_transport = Motion::of(line) == Motion::Traced && !super::stiff::Stiff::is_present(line);
+    if !is_transport {
+        return None;
+    }
+    let floor = ROUNDING * sweep.weno.scale();
+    let is_empty =
+        |block: &[f64]| block.iter().fold(true, |all, value| all & (value.abs() <= floor));
+    let Some(first) = old.chunks(BLOCK).position(|block| !is_empty(block)) else {
+        return Some(0..0);
+    };
+    let after = old.rchunks(BLOCK).take_while(|block| is_empty(block)).count();
+    let room = (sweep.reach.room as usize).saturating_add(1);
+    let (start, end) =
+        ((first * BLOCK).checked_sub(room)?, line.cells - (after * BLOCK).checked_sub(room)?);
+    (start > 0 && end < line.cells).then_some(start..end)
 }

@@ -17,6 +17,7 @@ pub(super) struct Source {
     along: Vec<f64>,
     values: Vec<f64>,
     nudged: [Vec<f64>; 2],
+    slopes: Vec<f64>,
 }
 
 impl Source {
@@ -69,12 +70,12 @@ impl Source {
                     *nudged = if state + nudge < top { state + nudge } else { state - nudge };
                 });
                 window.evaluate(source, &self.along, nodes.time, nudged, values);
-                let changes = values.iter().zip(&self.values).zip(nudged.iter().zip(states));
-                vectorised!(for (rate, ((after, before), (nudged, state))) in
-                    self.rates.iter_mut().zip(changes)
-                {
-                    *rate += share * weight * ((after - before) / (nudged - state));
+                let slopes = sized(&mut self.slopes, cells);
+                for_lanes!(lanes in cells => {
+                    let change = lanes.load(values) - lanes.load(&self.values);
+                    lanes.store(change / (lanes.load(nudged) - lanes.load(states)), slopes);
                 });
+                add_scaled(&mut self.rates, share * weight, slopes);
             }
         }
 

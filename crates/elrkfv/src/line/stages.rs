@@ -44,6 +44,7 @@ pub(super) struct Parts {
 
 impl Parts {
     /// Algorithm 1. The flow is what the remap carries.
+    #[inline]
     pub(super) fn remap(
         remap: &mut Remap,
         (window, weno): (&Window<'_>, Weno<f64>),

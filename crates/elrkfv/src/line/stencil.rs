@@ -4,6 +4,8 @@
 //! u_x = (m″ - m′ x″/x′)/x′². One pair of stencils gives m′ and m″ from the masses, and x′ and x″
 //! from the widths, so moving nodes keep the order, and a constant has no flux.
 
+use std::ops::{Add, Div, Mul, Sub};
+
 use super::edge::Rule;
 use super::nodes::Nodes;
 use super::window::{End, Sites, Window};
@@ -101,27 +103,21 @@ impl Stencils {
 
         let is_sixth = window.sweep.scheme.reconstruction != Reconstruction::Ao53;
         let centred = if is_sixth { SIXTH_ORDER } else { FOURTH_ORDER };
-        let [w0, w1, w2, w3, w4, w5] =
-            self.weights.each_mut().map(|row| &mut sized(row, count)[..count]);
-        let near: [&[f64]; WIDTH] = std::array::from_fn(|offset| &widths[offset..][..count]);
-        let numbers = &numbers[..count];
-        vectorised!(for node in 0..count {
-            let near = [
-                near[0][node],
-                near[1][node],
-                near[2][node],
-                near[3][node],
-                near[4][node],
-                near[5][node],
-            ];
-            [w0[node], w1[node], w2[node], w3[node], w4[node], w5[node]] =
-                weights(&centred, &near, factor * numbers[node]);
+        let mut rows = self.weights.each_mut().map(|row| sized(row, count));
+        for_lanes!(lanes in count => {
+            let mut near = [lanes.splat(0.0); WIDTH];
+            for (offset, width) in near.iter_mut().enumerate() {
+                *width = lanes.load(&widths[offset..]);
+            }
+            let weights = weights(&centred, near, lanes.load(numbers) * factor, lanes.splat(1.0));
+            for (row, weight) in rows.iter_mut().zip(weights) {
+                lanes.store(weight, row);
+            }
         });
 
         let mut replace = |node: usize, pair: &Pair, number: f64| {
             let near = std::array::from_fn(|offset| widths[node + offset]);
-            for (row, weight) in self.weights.iter_mut().zip(weights(pair, &near, factor * number))
-            {
+            for (row, weight) in rows.iter_mut().zip(weights(pair, near, factor * number, 1.0)) {
                 row[node] = weight;
             }
         };
@@ -194,19 +190,28 @@ fn harmonic_mean(window: &Window<'_>, diffusivity: &Term, coordinate: f64, time:
     4.0 / resistances.iter().sum::<f64>()
 }
 
-/// The weights of one node's flux, from the `widths` of the cells near it.
+/// The weights of the flux at a node, or a vector of them, from the `widths` of the cells near it.
 #[inline(always)]
-fn weights([value, slope]: &Pair, widths: &[f64; WIDTH], number: f64) -> [f64; WIDTH] {
-    let (mut stretch, mut bend) = (1.0, 0.0);
+fn weights<T>([value, slope]: &Pair, widths: [T; WIDTH], number: T, one: T) -> [T; WIDTH]
+where
+    T: Copy
+        + Add<Output = T>
+        + Sub<Output = T>
+        + Mul<Output = T>
+        + Div<Output = T>
+        + Mul<f64, Output = T>,
+{
+    let (mut stretch, mut bend) = (one, one * 0.0);
     for offset in 0..WIDTH {
-        stretch += value[offset] * (widths[offset] - 1.0);
-        bend += slope[offset] * (widths[offset] - 1.0);
+        stretch = stretch + (widths[offset] - one) * value[offset];
+        bend = bend + (widths[offset] - one) * slope[offset];
     }
-    let inverse = 1.0 / stretch;
-    let (conductance, drift) = (number * inverse * inverse, bend * inverse);
-    let mut weights = [0.0; WIDTH];
+    let inverse = one / stretch;
+    let conductance = number * inverse * inverse;
+    let drift = conductance * bend * inverse;
+    let mut weights = [one; WIDTH];
     for offset in 0..WIDTH {
-        weights[offset] = conductance * (drift * value[offset] - slope[offset]);
+        weights[offset] = drift * value[offset] - conductance * slope[offset];
     }
     weights
 }

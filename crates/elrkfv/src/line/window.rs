@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
+use fearless_simd::prelude::*;
 use mesh::Extension;
 
 use super::LineSweep;
 use super::nodes::Nodes;
 use crate::boundary::Condition;
-use crate::slices::{Span, sized};
-use crate::{Characteristics, Error, Flux, Points, Term};
+use crate::slices::sized;
+use crate::{Error, Flux, Points, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum End {
@@ -56,21 +57,8 @@ impl<'a> Window<'a> {
             _ => End::Side,
         });
         let (start, duration) = (sweep.clocks[direction.index], sweep.duration);
-        let mut line = Self {
-            sweep,
-            position,
-            first: 0,
-            cells,
-            ends,
-            kept: [0, cells],
-            start,
-            duration,
-            frame: 0.0,
-        };
-        if sweep.speeds().may_ride && sweep.scheme.characteristics != Characteristics::None {
-            line.frame = (line.courant_per_speed() * sweep.speeds().span.middle()).round();
-        }
-        line
+        let frame = sweep.reach.frame;
+        Self { sweep, position, first: 0, cells, ends, kept: [0, cells], start, duration, frame }
     }
 
     /// The part of this whole line that reaches `halo` cells past `segment` on each side.
@@ -162,24 +150,18 @@ impl<'a> Window<'a> {
         let axis = &self.sweep.direction.axis;
         let (lower, width, total) = (axis.lower(), axis.width(), axis.cells() as f64);
         let turns_per_cell = if self.sweep.direction.is_periodic() { 1.0 / total } else { 0.0 };
-        let inside = Span { low: lower, high: axis.upper() };
-        let base = self.first as f64 + offset;
-        let coordinate = |index: usize, moved: f64| {
-            let place = base + f64::from(index as i32) - moved;
-            inside.clamp(lower + width * (place - total * (place * turns_per_cell).floor()))
-        };
-        if let &[moved] = moved {
-            vectorised!(for (index, along) in along.iter_mut().enumerate() {
-                *along = coordinate(index, moved);
-            });
-        } else {
-            let pairs = moved.iter().zip(&moved[moved.len() - count..]);
-            vectorised!(for (index, (along, (below, above))) in
-                along.iter_mut().zip(pairs).enumerate()
-            {
-                *along = coordinate(index, below + part * (above - below));
-            });
-        }
+        let (upper, base) = (axis.upper(), self.first as f64 + offset);
+        let (below, above) = (moved, &moved[moved.len().saturating_sub(count)..]);
+        for_lanes!(lanes in count => {
+            let moved = match moved {
+                &[moved] => lanes.splat(moved),
+                _ if part == 0.0 => lanes.load(below),
+                _ => lanes.load(below) * (1.0 - part) + lanes.load(above) * part,
+            };
+            let place = lanes.indices() + base - moved;
+            let place = (place * turns_per_cell).floor().mul_add(-total, place);
+            lanes.store(place.mul_add(width, lower).max(lower).min(upper), along);
+        });
     }
 
     /// Fills `out` with `term` at coordinates from [`Window::locate`].

@@ -9,7 +9,7 @@ use super::{Setup, Solver};
 use crate::control::{Comparison, Goal};
 use crate::slices::{Span, all_finite, map_chunks};
 use crate::stepper::{Stepped, Stepper, Stride};
-use crate::{Error, Progress, bounds};
+use crate::{Error, Progress, bounds, jumps};
 
 /// The steps in a row that may be too short to finish the run. A stiff start needs some.
 const MOST_CRAWLING: u64 = 5000;
@@ -48,11 +48,15 @@ impl Solver {
             return Err(peak());
         }
         let take = |stepper: &mut Stepper, in_halves: bool| {
-            let old = field.values();
+            let old = if stride.start == setup.start && scheme.is_guarded {
+                jumps::prepared(model, field.values(), [stride.start, proposal.target])
+            } else {
+                Cow::Borrowed(field.values())
+            };
             let result = if in_halves {
                 stepper.advance_in_halves(stride, old)
             } else {
-                stepper.advance(stride, Cow::Borrowed(old))
+                stepper.advance(stride, old)
             }?;
             let is_finite = map_chunks(&result.values, all_finite).into_iter().all(|finite| finite);
             if is_finite && (result.boundary + result.source).is_finite() {

@@ -18,6 +18,8 @@ pub(super) struct Proposal {
     pub(super) count: usize,
     /// The time after the last of the steps.
     pub(super) arrival: f64,
+    /// The time at which the caller will look at the result.
+    pub(super) target: f64,
     pub(super) times: Span,
     /// The length of the run, and the shortest step worth trying in it.
     pub(super) run: f64,
@@ -56,6 +58,7 @@ impl Solver {
                 step,
                 count: 1,
                 arrival,
+                target,
                 times,
                 run,
                 shortest,
@@ -105,6 +108,7 @@ impl Solver {
             step,
             count,
             arrival,
+            target,
             times,
             run,
             shortest,

@@ -30,7 +30,7 @@ fn allocations_do_not_grow_with_the_lines() {
                 .independent_of(&[elrkfv::Variable::X, elrkfv::Variable::Y]),
         )
         .boundaries(Boundary::value(0.5));
-    let burgers = Equation::conservation_law(|u, [_, _], _| [u * u / 2.0; 2], |u, _, _| [u; 2])
+    let burgers = Equation::conservation_law(|u| [u * u / 2.0; 2], |u| [u; 2])
         .boundaries(Boundary::periodic());
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     for equation in [stirred, burgers] {

@@ -111,18 +111,14 @@ pub(crate) fn formulas(ratios: &mut Ratios) {
         time = { end = 0.5, cfl = 32 }
         define.g = "pi*cos(pi*t/1.5)"
         equation = { velocity = ["-cos(x/2)^2*sin(y)*g", "sin(x)*cos(y/2)^2*g"], initial = "sin(x + y)" }"#;
-    let of_u = |term: Term| term.independent_of(&[Variable::X, Variable::T]);
-    let flux = Flux::nonlinear(
-        of_u(Term::of_state(|u, [_], _| u * u / 2.0)),
-        of_u(Term::of_state(|u, [_], _| u)),
-    );
+    let burgers = Equation::conservation_law(|u| [u * u / 2.0], |u| [u]);
     let burgers_text = r#"
         domain = { x = ["-pi", "pi"], cells = 1600 }
         boundary.x = "periodic"
         time = { end = 2, cfl = 32 }
         equation = { flux = "u^2/2", initial = "sin(x)" }"#;
     for (name, equation, text) in
-        [("swirl", swirl, swirl_text), ("Burgers", Equation::new().flux(0, flux), burgers_text)]
+        [("swirl", swirl, swirl_text), ("Burgers", burgers, burgers_text)]
     {
         let case = Case::parse(text, name, Path::new("."), &[]).unwrap();
         let (end, initial) = (case.end(), case.solver().unwrap().into_field());

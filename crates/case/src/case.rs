@@ -188,6 +188,7 @@ impl Case {
 
     /// The same case on another grid: one count for all axes, or one for each.
     ///
+    /// A fixed `time.step` is scaled with the cells of x.
     /// Initial data from a file are averaged, which needs counts that divide the file's.
     pub fn with_cells(&self, cells: &[usize]) -> Result<Self, Error> {
         let dimensions = self.grid.dimensions();
@@ -208,6 +209,10 @@ impl Case {
         let mut case = self.clone();
         case.grid = Grid::new(axes).map_err(|error| Error::new(error.to_string()))?;
         case.overrides.push(format!("domain.cells={cells:?}"));
+if let Some(step) = &mut case.timing.step {
+ *step *= self.grid.axes()[0].cells() as f64 / cells[0] as f64;
+ case.overrides.push(format!("time.step={step:e}"));
+}
         if let Initial::File(field, origin) = &mut case.terms.initial {
             let unfit = |_| {
                 let (held, wanted) = (shape_text(cell_counts(&self.grid)), shape_text(cells));

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use crate::{Boundary, Term};
+use crate::{Boundary, Term, Variable};
 
 /// The convective flux along one axis.
 #[derive(Clone, Debug)]
@@ -17,7 +17,8 @@ impl Flux {
         Self { speed: velocity.into(), nonlinear: None }
     }
 
-    /// Any flux, with its derivative in u.
+    /// Any flux, with its derivative in u. Declare what it ignores with [`Term::independent_of`]:
+    /// only a flux that does not vary along the axis lets the grid ride a mean flow.
     pub fn nonlinear(flux: Term, derivative: Term) -> Self {
         Self { speed: derivative, nonlinear: Some(flux) }
     }
@@ -88,18 +89,20 @@ impl Equation {
     ) -> Self {
         let velocities = components(move |_, position, time| velocity(position, time));
         velocities.enumerate().fold(Self::new(), |equation, (axis, velocity)| {
-            equation.flux(axis, Flux::linear(velocity.independent_of(&[crate::Variable::U])))
+            equation.flux(axis, Flux::linear(velocity.independent_of(&[Variable::U])))
         })
     }
 
-    /// Any flux of u, position and time, with its derivative in u.
+    /// A flux of u alone, with its derivative. For one that also depends on position or time, see
+    /// [`Flux::nonlinear`].
     pub fn conservation_law<const D: usize>(
-        flux: impl Fn(f64, [f64; D], f64) -> [f64; D] + Send + Sync + 'static,
-        derivative: impl Fn(f64, [f64; D], f64) -> [f64; D] + Send + Sync + 'static,
+        flux: impl Fn(f64) -> [f64; D] + Send + Sync + 'static,
+        derivative: impl Fn(f64) -> [f64; D] + Send + Sync + 'static,
     ) -> Self {
-        let fluxes = components(flux).zip(components(derivative));
+        let fluxes = components(move |u, _, _| flux(u)).zip(components(move |u, _, _| derivative(u)));
+        let of_u = |term: Term| term.independent_of(&[Variable::X, Variable::Y, Variable::Z, Variable::T]);
         fluxes.enumerate().fold(Self::new(), |equation, (axis, (flux, derivative))| {
-            equation.flux(axis, Flux::nonlinear(flux, derivative))
+            equation.flux(axis, Flux::nonlinear(of_u(flux), of_u(derivative)))
         })
     }
 

@@ -26,7 +26,7 @@ pub fn converge(arguments: &ConvergeArguments) -> Result<(), Failure> {
     let interrupt = Interrupt::install()?;
     let case = arguments.case.load()?;
     let plots = claim_plots(arguments, &case)?;
-    let cases = refinement::cases(&case, &arguments.case.path, &arguments.cells)?;
+    let cases = refinement::cases(&case, &arguments.cells)?;
     let reference = match cases[0].exact(case.end()).transpose()? {
         Some(_) => Reference::Exact,
         None if cases.len() >= 3 => Reference::Successive,

@@ -7,8 +7,14 @@ use super::window::{End, Sites, Window};
 use crate::slices::{Span, sized};
 use crate::{Characteristics, Error, Flux, Variable};
 
-/// The change in a traced node's speed, relative to its size, over one Runge-Kutta step.
-const TRACE_CHANGE: f64 = 0.2;
+/// The cells that a traced node covers in one Runge-Kutta step, so that the error falls with the
+/// grid's. In a splitting it need only stay below the splitting's own.
+const TRACE_CELLS: f64 = 4.0;
+const SPLIT_TRACE_CELLS: f64 = 16.0;
+
+/// The relative change in a node's speed over such a step is kept in this range. Below it the error
+/// is rounding.
+const TRACE_CHANGE: Span = Span { low: 0.002, high: 0.4 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Motion {
@@ -192,7 +198,9 @@ impl Paths {
             return Ok(());
         }
         let rate = sweep.speeds().change_rate.max(sweep.survey.time_rate);
-        let pieces_per_step = window.duration.abs() * rate / (TRACE_CHANGE * sweep.caution);
+        let change = window.duration.abs() * rate;
+let by_cells = sweep.reach.cells / if sweep.model.dimensions() == 1 { TRACE_CELLS } else { SPLIT_TRACE_CELLS };
+let pieces_per_step = by_cells.min(change / TRACE_CHANGE.low).max(change / TRACE_CHANGE.high) / sweep.caution;
         if pieces_per_step > 1e4 {
             return Err(window.unstable(0));
         }

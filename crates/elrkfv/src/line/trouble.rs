@@ -34,9 +34,14 @@ impl Trouble {
         };
         self.mark_waves(line, flux, old, sweep.reach.cells)?;
         self.mark_ends(line, flux, old, sweep.reach.halo);
-        for term in sweep.direction.diffusivity.iter().chain(&sweep.model.source) {
-            self.mark_unresolved(line, term, sweep.reach.cells);
-        }
+        if let Some(diffusivity) = &sweep.direction.diffusivity {
+ self.mark_unresolved(line, diffusivity, 0.0);
+}
+if let Some(source) = &sweep.model.source {
+ // The faint tail of a spot troubles no line.
+ let floor = if sweep.model.has_reaction() { 0.0 } else { NEGLIGIBLE * sweep.weno.scale() / line.duration.abs() };
+ self.mark_unresolved(line, source, floor);
+}
         let corrections = sweep.narrow.on_line(&sweep.model.grid, line.axis(), line.position);
         self.marks.extend(corrections.iter().map(|correction| correction.cell));
         Ok(())
@@ -146,8 +151,9 @@ impl Trouble {
         }
     }
 
-    /// Features of a coefficient that moving cells would hop over between stages.
-    fn mark_unresolved(&mut self, line: &Window<'_>, term: &Term, reach: f64) {
+    /// Features of a coefficient that moving cells would hop over, if above `floor`.
+    fn mark_unresolved(&mut self, line: &Window<'_>, term: &Term, floor: f64) {
+let reach = line.sweep.reach.cells;
         if !term.varies_along(line.axis()) {
             return;
         }
@@ -163,7 +169,7 @@ impl Trouble {
                 &Nodes::fixed(line.time(part)),
                 line.sweep.survey.range.middle(),
             );
-            let limit = 0.3 * Span::of(values).width() + 1e-12 * largest_magnitude(values);
+            let limit = 0.3 * Span::of(values).width() + 1e-12 * largest_magnitude(values) + floor;
             mark_where(values, &mut self.marks, |second, fourth| {
                 second * reach * reach > 3.0 * limit || fourth * reach.min(1.0) > 0.3 * limit
             });

@@ -117,8 +117,7 @@ pub(crate) fn formulas(ratios: &mut Ratios) {
         boundary.x = "periodic"
         time = { end = 2, cfl = 32 }
         equation = { flux = "u^2/2", initial = "sin(x)" }"#;
-    for (name, equation, text) in
-        [("swirl", swirl, swirl_text), ("Burgers", burgers, burgers_text)]
+    for (name, equation, text) in [("swirl", swirl, swirl_text), ("Burgers", burgers, burgers_text)]
     {
         let case = Case::parse(text, name, Path::new("."), &[]).unwrap();
         let (end, initial) = (case.end(), case.solver().unwrap().into_field());

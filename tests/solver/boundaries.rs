@@ -136,9 +136,12 @@ fn a_velocity_that_jumps_keeps_the_flux_continuous() {
 #[test]
 fn a_queue_forms_where_a_road_narrows() {
     let lanes = |x: f64| if x < 0.0 { 1.0 } else { 0.5 };
-    let flux = Flux::nonlinear(Term::of_state(move |u, [x], _| lanes(x) * u * (1.0 - u)), Term::of_state(move |u, [x], _| lanes(x) * (1.0 - 2.0 * u)));
-    let equation = Equation::new().flux(0, flux)
-    .boundary(0, Boundary::value(0.4), Boundary::outflow());
+    let flux = Flux::nonlinear(
+        Term::of_state(move |u, [x], _| lanes(x) * u * (1.0 - u)),
+        Term::of_state(move |u, [x], _| lanes(x) * (1.0 - 2.0 * u)),
+    );
+    let equation =
+        Equation::new().flux(0, flux).boundary(0, Boundary::value(0.4), Boundary::outflow());
     let initial =
         Field::average(&line(-1.0..1.0, 400), |[x]| if x < 0.0 { 0.4 } else { 0.5 }).unwrap();
     let solver = solve(Solver::builder(equation, initial).cfl(8.0), 2.0);

@@ -80,12 +80,18 @@ fn diffusion_from_a_jump_anywhere_in_a_cell_is_better_than_second_order() {
     for edge in [0.25, 0.3, 0.3371] {
         // The Fourier series of a box from 0 to `edge`, after D t = 0.005.
         let exact = |[x]: [f64; 1]| {
-            let mode = |k: f64| 2.0 * ((k * x).sin() - (k * (x - edge)).sin()) / k * (-0.005 * k * k).exp();
+            let mode = |k: f64| {
+                2.0 * ((k * x).sin() - (k * (x - edge)).sin()) / k * (-0.005 * k * k).exp()
+            };
             edge + (1..16).map(|n| mode(TAU * f64::from(n))).sum::<f64>()
         };
         let errors = [64, 256].map(|cells| {
-            let initial = Field::average(&line(0.0..1.0, cells), |[x]| indicator(x < edge)).unwrap();
-            l1(&solve(Solver::builder(ring().diffusivity(1.0), initial).tolerance(1e-8), 0.005), exact)
+            let initial =
+                Field::average(&line(0.0..1.0, cells), |[x]| indicator(x < edge)).unwrap();
+            l1(
+                &solve(Solver::builder(ring().diffusivity(1.0), initial).tolerance(1e-8), 0.005),
+                exact,
+            )
         });
         assert_below("error over that of second order", 16.0 * errors[1] / errors[0], 0.5);
     }

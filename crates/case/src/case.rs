@@ -209,10 +209,10 @@ impl Case {
         let mut case = self.clone();
         case.grid = Grid::new(axes).map_err(|error| Error::new(error.to_string()))?;
         case.overrides.push(format!("domain.cells={cells:?}"));
-if let Some(step) = &mut case.timing.step {
- *step *= self.grid.axes()[0].cells() as f64 / cells[0] as f64;
- case.overrides.push(format!("time.step={step:e}"));
-}
+        if let Some(step) = &mut case.timing.step {
+            *step *= self.grid.axes()[0].cells() as f64 / cells[0] as f64;
+            case.overrides.push(format!("time.step={step:e}"));
+        }
         if let Initial::File(field, origin) = &mut case.terms.initial {
             let unfit = |_| {
                 let (held, wanted) = (shape_text(cell_counts(&self.grid)), shape_text(cells));

@@ -99,8 +99,10 @@ impl Equation {
         flux: impl Fn(f64) -> [f64; D] + Send + Sync + 'static,
         derivative: impl Fn(f64) -> [f64; D] + Send + Sync + 'static,
     ) -> Self {
-        let fluxes = components(move |u, _, _| flux(u)).zip(components(move |u, _, _| derivative(u)));
-        let of_u = |term: Term| term.independent_of(&[Variable::X, Variable::Y, Variable::Z, Variable::T]);
+        let fluxes =
+            components(move |u, _, _| flux(u)).zip(components(move |u, _, _| derivative(u)));
+        let of_u =
+            |term: Term| term.independent_of(&[Variable::X, Variable::Y, Variable::Z, Variable::T]);
         fluxes.enumerate().fold(Self::new(), |equation, (axis, (flux, derivative))| {
             equation.flux(axis, Flux::nonlinear(of_u(flux), of_u(derivative)))
         })

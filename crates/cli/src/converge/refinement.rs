@@ -5,7 +5,7 @@ use case::Case;
 use crate::failure::Failure;
 
 /// One case for each count of cells along x, coarsest first.
-pub fn cases(case: &Case,  counts: &[usize]) -> Result<Vec<Case>, Failure> {
+pub fn cases(case: &Case, counts: &[usize]) -> Result<Vec<Case>, Failure> {
     let mut counts = counts.to_vec();
     counts.sort_unstable();
     if counts.len() < 2 {

@@ -4,10 +4,13 @@ mod accuracy;
 mod differences;
 mod divergence;
 mod signals;
+mod states;
 mod survey;
+mod surveyor;
 
 pub(crate) use accuracy::{Comparison, Goal};
 pub(crate) use differences::differences;
 pub(crate) use divergence::background;
 pub(crate) use signals::Signals;
-pub(crate) use survey::{Speeds, Survey, Surveyor, VELOCITY_JUMP};
+pub(crate) use survey::{Speeds, Survey};
+pub(crate) use surveyor::{Surveyor, VELOCITY_JUMP};

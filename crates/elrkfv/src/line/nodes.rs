@@ -199,8 +199,10 @@ impl Paths {
         }
         let rate = sweep.speeds().change_rate.max(sweep.survey.time_rate);
         let change = window.duration.abs() * rate;
-let by_cells = sweep.reach.cells / if sweep.model.dimensions() == 1 { TRACE_CELLS } else { SPLIT_TRACE_CELLS };
-let pieces_per_step = by_cells.min(change / TRACE_CHANGE.low).max(change / TRACE_CHANGE.high) / sweep.caution;
+        let by_cells = sweep.reach.cells
+            / if sweep.model.dimensions() == 1 { TRACE_CELLS } else { SPLIT_TRACE_CELLS };
+        let pieces_per_step =
+            by_cells.min(change / TRACE_CHANGE.low).max(change / TRACE_CHANGE.high) / sweep.caution;
         if pieces_per_step > 1e4 {
             return Err(window.unstable(0));
         }

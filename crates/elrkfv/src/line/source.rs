@@ -17,17 +17,17 @@ pub(super) struct Source {
     along: Vec<f64>,
     values: Vec<f64>,
     nudged: [Vec<f64>; 2],
-/// Whether `gains` will do for the rest of the step.
-is_settled: bool,
-may_settle: bool,
+    /// Whether `gains` will do for the rest of the step.
+    is_settled: bool,
+    may_settle: bool,
     slopes: Vec<f64>,
 }
 
 impl Source {
-/// Starts a step. On nodes that stand still, a steady source is evaluated only once.
-pub(super) fn begin(&mut self, are_nodes_fixed: bool) {
- (self.is_settled, self.may_settle) = (false, are_nodes_fixed);
-}
+    /// Starts a step. On nodes that stand still, a steady source is evaluated only once.
+    pub(super) fn begin(&mut self, are_nodes_fixed: bool) {
+        (self.is_settled, self.may_settle) = (false, are_nodes_fixed);
+    }
 
     /// Sets `gains`, and for a source that depends on u also `rates`.
     pub(super) fn evaluate(
@@ -37,9 +37,12 @@ pub(super) fn begin(&mut self, are_nodes_fixed: bool) {
         nodes: &Nodes,
         masses: &[f64],
     ) {
-        if self.is_settled { return; }
-self.is_settled = self.may_settle && !source.depends_on(Variable::U) && !source.depends_on(Variable::T);
-let sweep = window.sweep;
+        if self.is_settled {
+            return;
+        }
+        self.is_settled =
+            self.may_settle && !source.depends_on(Variable::U) && !source.depends_on(Variable::T);
+        let sweep = window.sweep;
         let (cells, level, scale) = (window.cells, sweep.survey.level, sweep.weno.scale());
         let share = window.duration / sweep.model.dimensions() as f64;
         let is_reaction = source.depends_on(Variable::U);

@@ -111,7 +111,7 @@ impl Stages {
         let (is_convected, is_stiff) =
             (Parts::has_relative_flux(window, motion), Stiff::is_present(window));
         self.parts.stiff.source.begin(motion == Motion::Fixed);
-if !scheme.is_guarded && motion == Motion::Straight && is_stiff && tableau.is_implicit() {
+        if !scheme.is_guarded && motion == Motion::Straight && is_stiff && tableau.is_implicit() {
             return self.sub_regions.advance(&mut self.parts, window, old, masses);
         }
         let Parts { paths, edges, convection, stiff, remap } = &mut self.parts;

@@ -35,13 +35,17 @@ impl Trouble {
         self.mark_waves(line, flux, old, sweep.reach.cells)?;
         self.mark_ends(line, flux, old, sweep.reach.halo);
         if let Some(diffusivity) = &sweep.direction.diffusivity {
- self.mark_unresolved(line, diffusivity, 0.0);
-}
-if let Some(source) = &sweep.model.source {
- // The faint tail of a spot troubles no line.
- let floor = if sweep.model.has_reaction() { 0.0 } else { NEGLIGIBLE * sweep.weno.scale() / line.duration.abs() };
- self.mark_unresolved(line, source, floor);
-}
+            self.mark_unresolved(line, diffusivity, 0.0);
+        }
+        if let Some(source) = &sweep.model.source {
+            // The faint tail of a spot troubles no line.
+            let floor = if sweep.model.has_reaction() {
+                0.0
+            } else {
+                NEGLIGIBLE * sweep.weno.scale() / line.duration.abs()
+            };
+            self.mark_unresolved(line, source, floor);
+        }
         let corrections = sweep.narrow.on_line(&sweep.model.grid, line.axis(), line.position);
         self.marks.extend(corrections.iter().map(|correction| correction.cell));
         Ok(())
@@ -153,7 +157,7 @@ if let Some(source) = &sweep.model.source {
 
     /// Features of a coefficient that moving cells would hop over, if above `floor`.
     fn mark_unresolved(&mut self, line: &Window<'_>, term: &Term, floor: f64) {
-let reach = line.sweep.reach.cells;
+        let reach = line.sweep.reach.cells;
         if !term.varies_along(line.axis()) {
             return;
         }

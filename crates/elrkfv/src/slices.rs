@@ -106,6 +106,7 @@ pub(crate) fn all_finite(values: &[f64]) -> bool {
 }
 
 /// `target += weight * values`.
+#[inline]
 pub(crate) fn add_scaled(target: &mut [f64], weight: f64, values: &[f64]) {
     if weight != 0.0 {
         vectorised!(for (target, value) in target.iter_mut().zip(values) {

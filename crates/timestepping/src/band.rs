@@ -67,10 +67,11 @@ impl BandSolver {
     pub fn factor(&mut self, matrix: &BandMatrix) -> Result<(), Error> {
         (self.size, self.border, self.pivoted) = (0, None, None);
         let size = matrix.rows.len();
-        let is_factored = if !matrix.is_cyclic {
-            self.eliminate(&matrix.rows)
+        let mut eliminate = |rows| dispatch!(Level::new(), _ => self.eliminate(rows));
+        let is_factored = if matrix.is_cyclic {
+            size >= 3 * HALF && eliminate(&matrix.rows[..size - HALF]) && self.close(matrix)
         } else {
-            size >= 3 * HALF && self.eliminate(&matrix.rows[..size - HALF]) && self.close(matrix)
+            eliminate(&matrix.rows)
         };
         if !is_factored {
             self.pivoted = Some(Pivoted::new(matrix)?);
@@ -102,6 +103,7 @@ impl BandSolver {
         Ok(())
     }
 
+    #[inline(always)]
     fn eliminate(&mut self, rows: &[[f64; WIDTH]]) -> bool {
         self.factors.resize(rows.len(), [0.0; WIDTH]);
         // Zero rows before the first make its entries outside the matrix drop out.

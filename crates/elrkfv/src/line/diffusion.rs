@@ -162,21 +162,16 @@ impl Diffusion {
             let cells = window.cells;
             let rows = &mut self.matrix.rows;
             rows.resize(cells, [0.0; WIDTH + 1]);
-            let faces = stencils.weights.each_ref().map(|row| &row[..=cells]);
+            let [w0, w1, w2, w3, w4, w5] = stencils.weights.each_ref().map(|row| &row[..=cells]);
+            let face = |node: usize| [w0[node], w1[node], w2[node], w3[node], w4[node], w5[node]];
+            let mut lower = face(0).map(|entry| weight * entry);
             for (cell, row) in rows.iter_mut().enumerate() {
-                *row = [
-                    0.0,
-                    0.0,
-                    0.0,
-                    1.0 - weight * diagonal.get(cell).unwrap_or(&0.0),
-                    0.0,
-                    0.0,
-                    0.0,
-                ];
-                for offset in 0..WIDTH {
-                    row[offset] -= weight * faces[offset][cell];
-                    row[offset + 1] += weight * faces[offset][cell + 1];
-                }
+                let upper = face(cell + 1).map(|entry| weight * entry);
+                let own = 1.0 - weight * diagonal.get(cell).unwrap_or(&0.0);
+                let inner = |offset: usize| upper[offset - 1] - lower[offset];
+                *row =
+                    [-lower[0], inner(1), inner(2), own + inner(3), inner(4), inner(5), upper[5]];
+                lower = upper;
             }
             for depth in 0..4 {
                 rows[0][3 + depth] -= weight * stencils.sides[0].0[depth];

@@ -144,9 +144,10 @@ impl Paths {
             window.cells + 1
         };
         let travel = sized(&mut self.travel, count);
-        self.along.clear();
         if flux.varies_along(window.axis()) {
             window.locate(Sites::Nodes(0.0), &[0.0], &mut self.along);
+        } else {
+            self.along.clear();
         }
         if let Some(function) = &flux.nonlinear {
             let ends = window.extensions().map(|end| match end {
@@ -218,9 +219,10 @@ impl Paths {
                 travel[0] = (1.0 - part) * window.courant_per_speed() * speed;
             } else if part != reached {
                 let velocity = |moved: &[f64], time: f64, out: &mut [f64]| {
-                    along.clear();
                     if varies {
                         window.locate(Sites::Nodes(0.0), moved, along);
+                    } else {
+                        along.clear();
                     }
                     window.evaluate(&flux.speed, along, sweep.times.clamp(time), &[], out);
                 };

@@ -35,13 +35,14 @@ impl WaveSpeeds {
         let varies = flux.varies_along(window.axis());
         self.is_two_sided = varies && speeds.is_rough;
         self.is_single = flux.is_linear() && !self.is_two_sided;
-        self.along[0].clear();
         if self.is_two_sided {
             for (along, offset) in self.along.iter_mut().zip([-ONE_SIDED, ONE_SIDED]) {
                 window.locate(Sites::Nodes(offset), nodes.moved(), along);
             }
         } else if varies {
             window.locate(Sites::Nodes(0.0), nodes.moved(), &mut self.along[0]);
+        } else {
+            self.along[0].clear();
         }
         for (side, states) in states.into_iter().enumerate().take(2 - usize::from(self.is_single)) {
             let along = &self.along[side * usize::from(self.is_two_sided)];

@@ -164,6 +164,24 @@ fn a_queue_forms_where_a_road_narrows() {
 }
 
 #[test]
+fn a_slot_in_a_wall_lets_in_exactly_its_flux() {
+    let slot = Boundary::flux(Term::new(|[_, y], t| {
+        2.0 * t * indicator((y - 0.43).abs() < 0.0125) / 0.025
+    }));
+    let equation = Equation::new().diffusivity(0.01).boundaries(Boundary::wall()).boundary(
+        0,
+        slot,
+        Boundary::wall(),
+    );
+    let empty = Field::new(square(0.0..1.0, 16), vec![0.0; 256]).unwrap();
+    assert_below(
+        "mass",
+        (solve(Solver::builder(equation, empty).step(0.1), 1.0).field().mass() - 1.0).abs(),
+        1e-9,
+    );
+}
+
+#[test]
 fn layers_of_different_diffusivity_conduct_in_series() {
     let equation = Equation::new()
         .diffusivity(Term::new(|[x], _| if x < 0.5 { 1.0 } else { 0.01 }))

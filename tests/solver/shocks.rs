@@ -65,6 +65,8 @@ fn nonconvex_fluxes_give_compound_waves() {
             states,
         );
     }
+    let quartic = |u: f64| (u * u - 1.0) * (u * u - 4.0) / 8.0;
+    check_riemann("quartic", quartic, |u| u * (2.0 * u * u - 5.0) / 4.0, [2.0, -2.0]);
     check_riemann("sine", f64::sin, f64::cos, [PI / 4.0, 3.5 * PI]);
     check_riemann("sine", f64::sin, f64::cos, [3.5 * PI, PI / 4.0]);
 }

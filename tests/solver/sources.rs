@@ -89,6 +89,60 @@ fn a_short_pulse_is_not_stepped_over() {
 }
 
 #[test]
+fn a_reaction_leaves_no_mark_where_an_inlet_strip_ends() {
+    let equation = Equation::new().flux(0, Flux::linear(1.0)).source(of_u(|u| -2.0 * u));
+    let equation = equation.boundary(0, Boundary::value(1.0), Boundary::outflow());
+    let steady = Field::average(&line(0.0..1.0, 400), |[x]| (-2.0 * x).exp()).unwrap();
+    let builder = Solver::builder(equation, steady.clone());
+    for builder in [builder.clone().cfl(8.0), builder] {
+        assert_below("error", solve(builder, 1.0).field().distance(&steady).unwrap().linf, 1e-6);
+    }
+}
+
+#[test]
+fn depletion_does_not_leap_the_pole_of_a_saturating_reaction() {
+    let initial = Field::average(&line(0.0..1.0, 20), |[x]| 1.0 + x).unwrap();
+    let builder = Solver::builder(ring().source(of_u(|u| -u / (1e-3 + u))), initial);
+    for builder in [builder.clone().step(0.1), builder] {
+        let field = solve(builder, 3.0).into_field();
+        assert_below("remainder", field.max().max(-field.min()), 1e-3);
+    }
+}
+
+#[test]
+fn a_source_may_start_gently_from_nothing() {
+    let ramps: [(fn(f64) -> f64, f64); 2] = [
+        (|t| (t - 1.0).max(0.0), 0.5),
+        (|t| (-(20.0 * (t - 1.0)).powi(2)).exp(), PI.sqrt() / 20.0),
+    ];
+    for (ramp, total) in ramps {
+        let equation = ring()
+            .diffusivity(0.01)
+            .source(Term::new(move |[x], t| ramp(t) * (1.0 + (2.0 * PI * x).sin())));
+        let solver = solve(Solver::builder(equation, empty(&line(0.0..1.0, 32))), 2.0);
+        assert_below("mass", (solver.field().mass() / total - 1.0).abs(), 1e-5);
+        assert_below("steps", solver.progress().steps() as f64, 300.0);
+    }
+}
+
+#[test]
+fn a_train_of_pulses_delivers_its_mass() {
+    let equation = ring()
+        .source(Term::new(|[_], t| indicator(t.fract() < 0.25)).independent_of(&[Variable::X]));
+    let solver = solve(Solver::builder(equation, empty(&line(0.0..1.0, 5))).step(0.5), 200.0);
+    assert_below("mass", (solver.field().mass() - 50.0).abs(), 1e-10);
+}
+
+#[test]
+fn heating_in_two_dimensions_comes_to_the_right_rest() {
+    let equation = Equation::new().diffusivity(1.0).source(1.0).boundaries(Boundary::value(0.0));
+    let solver = solve(Solver::builder(equation, empty(&square(0.0..1.0, 16))), 100.0);
+    // The mean of the torsion function of the unit square.
+    assert_below("error", (solver.field().mass() / 0.035_144_25 - 1.0).abs(), 1e-3);
+    assert_below("steps", solver.progress().steps() as f64, 3000.0);
+}
+
+#[test]
 fn a_real_blow_up_stops_with_its_time_and_place() {
     let initial = Field::average(&line(0.0..1.0, 51), |[x]| 1.0 - 0.1 * (x - 0.5).powi(2)).unwrap();
     let builder = Solver::builder(ring().source(of_u(|u| u * u)), initial);

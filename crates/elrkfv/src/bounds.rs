@@ -142,7 +142,6 @@ fn room(bounds: Span, value: f64, mass: f64) -> f64 {
 
 /// Clips every cell, and gives the mass that its near neighbours had no room for.
 fn pass_to_neighbours(model: &Model, bounds: Span, values: &mut [f64]) -> f64 {
-    let shape = model.grid.shape();
     let mut left_over = 0.0;
     let mut neighbours = Vec::new();
     for cell in 0..values.len() {
@@ -153,18 +152,9 @@ fn pass_to_neighbours(model: &Model, bounds: Span, values: &mut [f64]) -> f64 {
                 break;
             }
             neighbours.clear();
-            for (direction, index) in model.directions.iter().zip(model.grid.indices(cell)) {
-                let (cells, stride) = (
-                    shape[direction.index],
-                    shape[direction.index + 1..].iter().product::<usize>(),
-                );
-                let inside =
-                    |&other: &usize| direction.is_periodic() || (cells..2 * cells).contains(&other);
-                let others =
-                    [cells + index - distance, cells + index + distance].into_iter().filter(inside);
-                neighbours
-                    .extend(others.map(|other| cell - index * stride + other % cells * stride));
-            }
+            neighbours.extend(
+                model.directions.iter().flat_map(|each| model.neighbours(cell, each, distance)),
+            );
             let offer = |value: f64| room(bounds, value, excess).min(excess.abs());
             let total: f64 = neighbours.iter().map(|&other| offer(values[other])).sum();
             let share = excess.signum() * (excess.abs() / total).min(1.0);

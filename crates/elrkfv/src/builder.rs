@@ -125,8 +125,9 @@ impl SolverBuilder {
         }
         check_derivatives(&model, &survey, self.start)?;
         check_gradients(&model, &survey, self.start)?;
-        let scheme = Scheme::choose(self.choices.clone(), &model, &survey, values)?;
         let request = self.request(&model, &survey)?;
+        let choices = Choices { is_controlled: request.goal != Goal::Safe, ..self.choices.clone() };
+        let scheme = Scheme::choose(choices, &model, &survey, values)?;
         let stepper = Stepper::new(&model, &scheme, survey.range, self.start)?;
         let setup = Setup {
             background: if scheme.is_guarded { background(&model, values) } else { 0.0 },

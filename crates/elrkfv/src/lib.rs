@@ -42,6 +42,7 @@ mod jumps;
 mod line;
 mod model;
 mod narrow;
+mod patches;
 mod progress;
 mod sampled;
 mod scheme;

@@ -162,11 +162,17 @@ impl Model {
         let terms: Vec<&Term> =
             sides.chain(fluxes).chain(&direction.diffusivity).chain(&self.source).collect();
         let is_linear = direction.is_linear() && !self.has_reaction();
-        // Boundary data are corrected by the other axes' terms, which may vary.
+        // Boundary data are corrected by the other axes' fluxes, which may vary.
         let has_data =
             direction.sides.iter().flat_map(Condition::terms).any(|term| !term.is_zero());
-        [0, 1, 2]
-            .map(|axis| is_linear && !has_data && !terms.iter().any(|term| term.varies_along(axis)))
+        let others = self
+            .directions
+            .iter()
+            .filter(|_| has_data)
+            .flat_map(|other| &other.flux)
+            .flat_map(Flux::terms);
+        let terms: Vec<&Term> = terms.into_iter().chain(others).collect();
+        [0, 1, 2].map(|axis| is_linear && !terms.iter().any(|term| term.varies_along(axis)))
     }
 
     /// Whether the sweeps commute, so that every splitting is exact.
@@ -175,7 +181,28 @@ impl Model {
             let uniform = self.uniform_across(direction);
             (0..self.dimensions()).all(|axis| axis == direction.index || uniform[axis])
         };
-        self.directions.iter().all(is_alone)
+        // A source or data at a side is shared out between sweeps that each spread it their own way.
+        let is_forced =
+            self.terms().iter().any(|named| named.side.is_some() && !named.term.is_zero())
+                || (self.source.is_some()
+                    && self.directions.iter().any(|each| !each.is_periodic()));
+        !is_forced && self.directions.iter().all(is_alone)
+    }
+
+    /// The cells `distance` away from `cell` along `direction`, round a ring too.
+    pub(crate) fn neighbours(
+        &self,
+        cell: usize,
+        direction: &Direction,
+        distance: usize,
+    ) -> impl Iterator<Item = usize> {
+        let (cells, index) = (direction.axis.cells(), self.grid.indices(cell)[direction.index]);
+        let stride: usize = self.grid.shape()[direction.index + 1..].iter().product();
+        let exists =
+            move |other: &usize| direction.is_periodic() || (cells..2 * cells).contains(other);
+        let others =
+            [cells + index - distance, cells + index + distance].into_iter().filter(exists);
+        others.map(move |other| cell - index * stride + other % cells * stride)
     }
 
     /// The point these parts of the way along each axis.

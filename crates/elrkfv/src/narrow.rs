@@ -13,7 +13,7 @@ const NARROW: f64 = 1e-6;
 const NEGLIGIBLE: f64 = 1e-10;
 
 /// The search for narrow features in a source that must be searched at every step.
-const UNSTEADY_RESOLUTION: [usize; 3] = [1 << 10, 1 << 12, 1 << 12];
+const UNSTEADY_RESOLUTION: [usize; 3] = [1 << 12, 1 << 14, 1 << 14];
 
 /// The source in one cell becomes `kept` times its quadrature, plus a line in u.
 #[derive(Clone, Copy, Debug)]
@@ -106,24 +106,37 @@ impl Narrow {
                 }
             }
         }
-        Ok(Self::gather(grid, states, &averages))
+        Ok(Self::gather(model, states, &averages, is_steady))
     }
 
-    fn gather(grid: &Grid, states: &[f64], averages: &[[Vec<f64>; 2]]) -> Self {
+    fn gather(model: &Model, states: &[f64], averages: &[[Vec<f64>; 2]], is_steady: bool) -> Self {
+        let grid = &model.grid;
         let peaks: Vec<f64> = averages.iter().map(|[exact, _]| largest_magnitude(exact)).collect();
-        let mut narrow = Self::default();
-        for cell in 0..grid.cells() {
-            if averages
+        let matters = |cell: usize| {
+            averages
                 .iter()
                 .zip(&peaks)
-                .all(|([_, missed], peak)| missed[cell].abs() <= NEGLIGIBLE * peak)
-            {
-                continue;
+                .any(|([_, missed], peak)| missed[cell].abs() > NEGLIGIBLE * peak)
+        };
+        // Where the Gauss points are far off, their shape within the cell is worthless too.
+        let is_far_off = |cell: usize| {
+            averages.iter().any(|[exact, missed]| missed[cell].abs() > 0.05 * exact[cell].abs())
+        };
+        let mut are_lost: Vec<bool> =
+            (0..grid.cells()).map(|cell| matters(cell) && is_far_off(cell)).collect();
+        // A feature that moves may be in a neighbouring cell when a stage looks.
+        for direction in model.directions.iter().filter(|_| !is_steady) {
+            let lost: Vec<usize> = (0..grid.cells()).filter(|&cell| are_lost[cell]).collect();
+            for (cell, distance) in lost.into_iter().flat_map(|cell| [(cell, 1), (cell, 2)]) {
+                model
+                    .neighbours(cell, direction, distance)
+                    .for_each(|other| are_lost[other] = true);
             }
-            // Where the Gauss points are far off, their shape within the cell is worthless too.
-            let is_lost = averages
-                .iter()
-                .any(|[exact, missed]| missed[cell].abs() > 0.05 * exact[cell].abs());
+        }
+        let mut narrow = Self::default();
+        for (cell, is_lost) in
+            are_lost.into_iter().enumerate().filter(|&(cell, is_lost)| is_lost || matters(cell))
+        {
             let at = |state: usize| averages[state][usize::from(!is_lost)][cell];
             let rate = if let [low, high] = states { (at(1) - at(0)) / (high - low) } else { 0.0 };
             let indices = grid.indices(cell);

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::ops::RangeInclusive;
 
+use crate::slices::Span;
 use crate::{Error, Evaluate, Points, Term, Variable};
 
 /// The samples that give the slope at one of them. Five make it exact for quartics.
@@ -18,7 +19,8 @@ const NAMES: [&str; 4] = ["t", "x", "y", "z"];
 /// Along every axis and in time the interpolant is a piecewise cubic with a continuous slope,
 /// accurate to fourth order. The samples need not be evenly spaced, nor lie on the solver's grid.
 /// Beyond the first and last it is continued for one spacing, and is constant from there. A solver
-/// refuses to advance outside the sampled times.
+/// refuses to advance outside the sampled times. Samples that all have one sign give results no
+/// nearer 0 than half the nearest of them, so ringing at a jump cannot stop a flow.
 ///
 /// ```
 /// use elrkfv::{Equation, Flux, Sampled};
@@ -33,6 +35,8 @@ pub struct Sampled {
     axes: [Knots; 4],
     values: Vec<f64>,
     time_span: RangeInclusive<f64>,
+    /// What the result is kept within.
+    limits: Span,
 }
 
 impl Sampled {
@@ -90,7 +94,12 @@ impl Sampled {
                 (0..kept).map(|sample| sample * stride).collect(),
             )
         });
-        Ok(Self { axes, values, time_span })
+        let Span { low, high } = Span::of(&values);
+        let limits = Span {
+            low: if low >= 0.0 { low / 2.0 } else { f64::NEG_INFINITY },
+            high: if high <= 0.0 { high / 2.0 } else { f64::INFINITY },
+        };
+        Ok(Self { axes, values, time_span, limits })
     }
 
     /// Makes the samples along `axis` repeat with `period`. A last sample one period after the
@@ -266,6 +275,7 @@ impl Evaluate for Sampled {
                     + right * slopes[1];
             }
         });
+        out.iter_mut().for_each(|value| *value = self.limits.clamp(*value));
     }
 
     fn depends_on(&self, variable: Variable) -> bool {

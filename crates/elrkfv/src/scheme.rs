@@ -62,6 +62,8 @@ pub(crate) struct Choices {
     pub(crate) characteristics: Option<Characteristics>,
     pub(crate) bounds: Option<(f64, f64)>,
     pub(crate) is_unguarded: bool,
+    /// Whether errors, not the user, set the steps.
+    pub(crate) is_controlled: bool,
 }
 
 impl Scheme {
@@ -116,10 +118,17 @@ impl Scheme {
             (is_rough && !model.is_linear(), "shocks"),
         ];
         let obstacle = obstacle.into_iter().find(|each| each.0).map(|each| each.1);
+        // Diffusion that spans a cell smooths any jump, and splitting it from its sides needs high order.
+        let is_diffusive =
+            model.directions.iter().zip(&survey.speeds).all(|(direction, speeds)| {
+                direction.diffusivity.is_some()
+                    && speeds.span.magnitude() * direction.axis.width()
+                        < SHOCK_PECLET * speeds.diffusivities.low
+            });
         let splitting = choices.splitting.unwrap_or(match obstacle {
-            _ if !stays_smooth || model.dimensions() == 1 || model.sweeps_commute() => {
-                Splitting::Strang
-            }
+            _ if model.dimensions() == 1 || model.sweeps_commute() => Splitting::Strang,
+            _ if choices.is_controlled && is_diffusive => Splitting::Richardson4,
+            _ if !stays_smooth => Splitting::Strang,
             None if model.directions.iter().all(|each| each.is_periodic()) => {
                 Splitting::BlanesMoan4
             }

@@ -10,6 +10,7 @@ use crate::control::Survey;
 use crate::line::{LineSweep, Reach, Scratch};
 use crate::model::Model;
 use crate::narrow::Narrow;
+use crate::patches::Patches;
 use crate::slices::Span;
 use crate::{Error, Scheme, Variable};
 
@@ -39,6 +40,7 @@ pub(crate) struct Stepper {
     sweeper: Sweeper<Scratch>,
     gauss: GaussRule,
     pub(crate) narrow: Narrow,
+    patches: Patches,
     spare: Vec<Vec<f64>>,
 }
 
@@ -57,7 +59,13 @@ impl Stepper {
         } else {
             Narrow::default()
         };
-        Ok(Self { sweeper: Sweeper::new(&model.grid), gauss, narrow, spare: Vec::new() })
+        Ok(Self {
+            sweeper: Sweeper::new(&model.grid),
+            patches: Patches::find(model, &gauss, [start; 2]),
+            gauss,
+            narrow,
+            spare: Vec::new(),
+        })
     }
 
     pub(crate) fn recycle(&mut self, buffer: Vec<f64>) {
@@ -71,8 +79,16 @@ impl Stepper {
         mut old: Cow<'_, [f64]>,
     ) -> Result<Stepped, Error> {
         let Stride { model, scheme, survey, start, step, count, .. } = stride;
+        let times = [start, start + count as f64 * step].map(|time| stride.times.clamp(time));
+        let mut data = model
+            .directions
+            .iter()
+            .flat_map(|direction| &direction.sides)
+            .flat_map(|side| side.terms());
+        if model.dimensions() > 1 && data.any(|term| term.depends_on(Variable::T)) {
+            self.patches = Patches::find(model, &self.gauss, times);
+        }
         if scheme.is_guarded && has_unsteady_source(model) {
-            let times = [start, start + count as f64 * step].map(|time| stride.times.clamp(time));
             self.narrow = Narrow::find(model, &self.gauss, survey.range, times)?;
         }
         if survey.level != 0.0 {
@@ -153,6 +169,7 @@ impl Stepper {
                 weno,
                 gauss,
                 narrow,
+                patches: &self.patches,
                 clocks,
                 duration,
                 times,

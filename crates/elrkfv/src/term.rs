@@ -66,8 +66,8 @@ pub trait Evaluate: Send + Sync {
         f64::NEG_INFINITY..=f64::INFINITY
     }
 
-    /// Parts of the function that depend on time alone. They show the solver a pulse that is too
-    /// narrow in space for its probes.
+    /// Parts of the function that depend on time alone, innermost first. Their jumps and changes of
+    /// sign show the solver a pulse that is too short or too narrow for its probes.
     fn time_factors(&self) -> Vec<Term> {
         Vec::new()
     }

@@ -1,10 +1,10 @@
 //! A parsed formula and what can be asked of it.
 
 use crate::derivative::{differentiate, is_proportional};
-use crate::graph::{Graph, Id};
+use crate::graph::{Graph, Id, Node};
+use crate::operation::Binary;
 use crate::program::Program;
 use crate::{Definitions, Error};
-use std::collections::BTreeSet;
 use std::str::FromStr;
 
 /// What a formula can depend on.
@@ -122,13 +122,25 @@ impl Formula {
         is_proportional(&self.graph, self.root, variable)
     }
 
-    /// The largest parts of the formula that depend on `variable` and on nothing else.
+    /// The parts of the formula that depend on `variable` and on nothing else, innermost first.
+    ///
+    /// Each comparison among them comes after the difference of its two sides, whose sign it follows.
+    /// Only the outermost 64 are given.
     pub fn parts_in(&self, variable: Variable) -> Vec<Self> {
-        let is_part = |id: &Id| self.graph.dependence(*id) == variable.bit();
-        let wholes = self.graph.nodes().iter().enumerate().filter(|(id, _)| !is_part(id));
-        let operands = wholes.flat_map(|(_, node)| node.operands()).chain([self.root]);
-        let parts: BTreeSet<Id> = operands.filter(is_part).collect();
-        parts.into_iter().map(|part| Self::new(&self.graph, part)).collect()
+        let mut graph = self.graph.clone();
+        let mut parts = Vec::new();
+        for (id, &node) in self.graph.nodes().iter().enumerate() {
+            if self.graph.dependence(id) == variable.bit() {
+                if let Node::Binary(Binary::Less | Binary::LessOrEqual, a, b) = node {
+                    parts.push(graph.binary(Binary::Subtract, a, b));
+                }
+                parts.extend(node.operands().next().map(|_| id));
+            }
+        }
+        parts[parts.len().saturating_sub(64)..]
+            .iter()
+            .map(|&part| Self::new(&graph, part))
+            .collect()
     }
 }
 

@@ -147,9 +147,9 @@ fn structure_is_noticed() {
     }
     assert_eq!(parse("0*x + if(1 < 2, 3, y) + t^0").as_constant(), Some(4.0));
 
-    let parts = parse("x*(2*t + 1)^2 + if(t > 1, y, 0)").parts_in(Variable::T);
+    let parts = parse("x*(2*t + 1)^2 + if(t < 9, y, 0)").parts_in(Variable::T);
     let values: Vec<_> = parts.iter().map(|part| part.value(0.0, [0.0; 3], 2.0)).collect();
-    assert_eq!(values, [25.0, 1.0]);
+    assert_eq!(values, [4.0, 5.0, 25.0, -7.0, 1.0]);
 }
 
 #[test]

@@ -2,16 +2,27 @@
 //!
 //! An embedded pair would be cheaper, but would not see the splitting, the tracing or the substeps.
 
-use super::{Survey, differences};
-use crate::model::Model;
+use super::differences;
+use crate::Reconstruction;
+use crate::boundary::Condition;
 use crate::progress::Progress;
 use crate::slices::{map_chunks, sum, sum_of_distances};
-use crate::{Reconstruction, Scheme};
+use crate::stepper::Stride;
 
 const DEFAULT_TOLERANCE: f64 = 1e-6;
 
 /// The relative error in one step past which a step that the user chose is shortened.
 const SAFE_ERROR: f64 = 3e-3;
+
+/// A solution that is still far below the size that its forcing will give it is measured against
+/// this part of that size.
+const FAINT: f64 = 1e-3;
+
+/// An error is taken to last this many times as long as diffusion needs to damp its typical wave.
+const LIFETIMES: f64 = 2.5;
+
+/// How much the closures at the sides add to the stencil's error; measured, it is 4 to 10 times.
+const ONE_SIDED: f64 = 4.0;
 
 /// A field of more cells than this is compared on a sample, which saves a copy of it.
 const SAMPLED_CELLS: usize = 1 << 21;
@@ -27,99 +38,143 @@ pub(crate) enum Goal {
     Safe,
 }
 
+/// A step that has been taken both ways.
+pub(crate) struct Trial<'a> {
+    pub(crate) stride: Stride<'a>,
+    pub(crate) goal: Goal,
+    /// The length of the whole run, and the size of u that its forcing should give.
+    pub(crate) run: f64,
+    pub(crate) forcing: f64,
+    pub(crate) old: &'a [f64],
+    pub(crate) new: &'a [f64],
+}
+
+/// Errors here are sums of magnitudes over the cells.
+pub(crate) struct Verdict {
+    /// The step's error over the error allowed it.
+    pub(crate) ratio: f64,
+    /// The error allowed the whole run.
+    pub(crate) allowance: f64,
+    pub(crate) largest_variation: f64,
+}
+
 /// One of the two results of a step, held until the other is known.
 pub(crate) struct Comparison {
     pub(crate) values: Vec<f64>,
-    stride: usize,
+    spacing: usize,
 }
 
 impl Comparison {
     /// Holds `values`, or hands them back after taking a sample.
     pub(crate) fn hold(values: Vec<f64>) -> (Self, Option<Vec<f64>>) {
         if values.len() <= SAMPLED_CELLS {
-            return (Self { values, stride: 1 }, None);
+            return (Self { values, spacing: 1 }, None);
         }
         let sample = values.iter().step_by(SAMPLE_STRIDE).copied().collect();
-        (Self { values: sample, stride: SAMPLE_STRIDE }, Some(values))
+        (Self { values: sample, spacing: SAMPLE_STRIDE }, Some(values))
     }
 
-    /// The error of a `step` whose other result is `new`, over the error allowed.
-    pub(crate) fn error_ratio(
-        &self,
-        goal: Goal,
-        (model, scheme, survey): (&Model, &Scheme, &Survey),
-        progress: &mut Progress,
-        (step, run): (f64, f64),
-        new: &[f64],
-    ) -> f64 {
-        let pairs = self.values.iter().zip(new.iter().step_by(self.stride));
-        let gap = self.stride as f64 * pairs.map(|(a, b)| (a - b).abs()).sum::<f64>();
+    pub(crate) fn judge(&mut self, trial: &Trial<'_>, progress: &Progress) -> Verdict {
+        let &Trial { stride, goal, new, .. } = trial;
+        self.values
+            .iter_mut()
+            .zip(new.iter().step_by(self.spacing))
+            .for_each(|(held, new)| *held -= new);
+        let gap = self.spacing as f64 * sum_of_distances(&self.values, 0.0);
         // The halves are kept under error control. Stiffness can cost a high order one.
-        let error = if goal == Goal::Safe {
-            gap
-        } else {
-            gap / f64::from((1 << scheme.time_order(model).min(3)) - 1)
-        };
+        let order =
+            if goal == Goal::Safe { 1 } else { stride.scheme.time_order(stride.model).min(3) };
+        let error = gap / f64::from((1 << order) - 1);
 
         let total = |map: &(dyn Fn(&[f64]) -> f64 + Sync)| sum(&map_chunks(new, map));
         let (size, net) = (total(&|chunk| sum_of_distances(chunk, 0.0)), total(&sum));
         let mean = net / new.len() as f64;
         // A mean that was there from the start must not hide errors in the variation.
-        let gained = (net - progress.mass.initial / model.grid.cell_volume()).abs();
+        let gained = (net - progress.mass.initial / stride.model.grid.cell_volume()).abs();
         let variation = total(&|chunk| sum_of_distances(chunk, mean)).max(gained);
-        let largest = progress.control.largest_variation.max(variation);
-        let norm = largest.min(2.0 * size).max(1e-6 * largest) / 2.0;
+        let largest = progress.control.largest_variation.max(variation).min(f64::MAX);
+        let faint = (1e-6 * largest).max(FAINT * trial.forcing * new.len() as f64);
+        let norm = largest.min(2.0 * size).max(faint) / 2.0;
 
-        // The first steps get more than their share of the run, so that a rough start cannot stall.
-        let share = (step / run).max(0.005 * (1.0 + progress.steps as f64 / 50.0).powf(-1.5));
-        let wanted = match goal {
-            Goal::Tolerance(tolerance) => tolerance * share,
-            Goal::Balanced => DEFAULT_TOLERANCE * share,
-            Goal::Safe => SAFE_ERROR,
+        let allowance = match goal {
+            Goal::Tolerance(tolerance) => tolerance * norm,
+            Goal::Balanced => (DEFAULT_TOLERANCE * norm).max(trial.diffusion_error()),
+            Goal::Safe => SAFE_ERROR * norm,
         };
-        let mut allowed = wanted * norm + 16.0 * f64::EPSILON * size;
+        let share = if goal == Goal::Safe { 1.0 } else { self.share(trial, gap, progress.steps) };
+        let mut allowed = share * allowance + 16.0 * f64::EPSILON * size;
         if error > 0.01 * allowed {
-            allowed = allowed.max(grid_error(goal, (model, scheme, survey), step, new));
+            allowed = allowed.max(trial.remap_error());
         }
-        let ratio = if error == 0.0 { 0.0 } else { error / allowed };
-        if ratio <= 1.0 {
-            progress.control.largest_variation = largest.min(f64::MAX);
+        Verdict {
+            ratio: if error == 0.0 { 0.0 } else { error / allowed },
+            allowance,
+            largest_variation: largest,
         }
-        ratio
+    }
+
+    /// The part of the run's allowance that this step may use.
+    fn share(&self, trial: &Trial<'_>, gap: f64, steps: u64) -> f64 {
+        let Stride { model, step, .. } = trial.stride;
+        // Errors add up only for as long as they last, and diffusion soon removes a rough one.
+        let damping =
+            |(axis, rate): (usize, f64)| rate * differences(model, &self.values, axis, 2).sum / gap;
+        let damping: f64 =
+            if self.spacing == 1 { trial.diffusion_rates().map(damping).sum() } else { 0.0 };
+        // The first steps get more than their share, so that a rough start cannot stall.
+        let early = 0.005 * (1.0 + steps as f64 / 50.0).powf(-1.5);
+        (step / trial.run).max(early).max((step * damping).min(1.0) / LIFETIMES)
     }
 }
 
-/// The error in space of one step. The two results differ by that of convection however short the
-/// step, because one is remapped more often than the other.
-fn grid_error(
-    goal: Goal,
-    (model, scheme, survey): (&Model, &Scheme, &Survey),
-    step: f64,
-    values: &[f64],
-) -> f64 {
-    let (convective, diffusive) = match scheme.reconstruction {
-        Reconstruction::Ao53 => (3.0 / 256.0, 1.0 / 90.0),
-        _ => (5.0 / 2048.0, 1.0 / 560.0),
-    };
-    let along = |(direction, speeds): (&crate::model::Direction, &super::Speeds)| {
-        let width = direction.axis.width();
-        let courant = step * speeds.relative() / width;
-        // In a shock's substeps the error grows with every cell crossed.
-        let remaps = if direction.is_linear() { courant.min(1.0) } else { courant.min(4.0) };
-        let mut weight = convective * remaps;
-        if goal == Goal::Balanced {
-            weight += (0.2
-                * diffusive
-                * step
-                * speeds.diffusivities.low.min(speeds.diffusivities.magnitude())
-                / width
-                / width)
-                .min(1.0);
-        }
-        if weight == 0.0 {
-            return 0.0;
-        }
-        weight * differences(model, values, direction.index, scheme.reconstruction.width() + 1).sum
-    };
-    model.directions.iter().zip(&survey.speeds).map(along).sum()
+impl Trial<'_> {
+    /// The least D/Δx² along each axis that has diffusion.
+    fn diffusion_rates(&self) -> impl Iterator<Item = (usize, f64)> {
+        let Stride { model, survey, .. } = self.stride;
+        let diffusive = model.directions.iter().filter(|direction| direction.diffusivity.is_some());
+        diffusive.map(|each| {
+            (
+                each.index,
+                survey.speeds[each.index].diffusivities.low / each.axis.width() / each.axis.width(),
+            )
+        })
+    }
+
+    /// The lesser of the fields before and after, so that a bad step cannot excuse itself.
+    fn roughness(&self, axis: usize, order: usize) -> f64 {
+        let [old, new] = [self.old, self.new]
+            .map(|values| differences(self.stride.model, values, axis, order).sum);
+        old.min(new)
+    }
+
+    /// The error of the diffusion stencil over the run. It grows until diffusion itself limits it.
+    fn diffusion_error(&self) -> f64 {
+        let (order, constant) = match self.stride.scheme.reconstruction {
+            Reconstruction::Ao53 => (4, 1.0 / 90.0),
+            _ => (6, 1.0 / 560.0),
+        };
+        let along = |(axis, rate): (usize, f64)| {
+            let settled = constant * self.roughness(axis, order);
+            if self.stride.model.directions[axis].sides.iter().any(Condition::is_physical) {
+                return ONE_SIDED * settled;
+            }
+            settled.min(constant * rate * self.run * self.roughness(axis, order + 2))
+        };
+        self.diffusion_rates().map(along).sum()
+    }
+
+    /// The two results differ by this however short the step, because one is remapped more often.
+    fn remap_error(&self) -> f64 {
+        let Stride { model, scheme, survey, step, .. } = self.stride;
+        let constant =
+            if scheme.reconstruction == Reconstruction::Ao53 { 3.0 / 256.0 } else { 5.0 / 2048.0 };
+        let convective = model.directions.iter().filter(|direction| direction.flux.is_some());
+        let errors = convective.map(|direction| {
+            let courant = step * survey.speeds[direction.index].relative() / direction.axis.width();
+            // In a shock's substeps the error grows with every cell crossed.
+            let remaps = courant.min(if direction.is_linear() { 1.0 } else { 4.0 });
+            remaps * self.roughness(direction.index, scheme.reconstruction.width() + 1)
+        });
+        constant * errors.sum::<f64>()
+    }
 }

@@ -3,12 +3,13 @@
 mod accuracy;
 mod differences;
 mod divergence;
+mod probe;
 mod signals;
 mod states;
 mod survey;
 mod surveyor;
 
-pub(crate) use accuracy::{Comparison, Goal};
+pub(crate) use accuracy::{Comparison, Goal, Trial};
 pub(crate) use differences::differences;
 pub(crate) use divergence::background;
 pub(crate) use signals::Signals;

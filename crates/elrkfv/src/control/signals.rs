@@ -2,15 +2,14 @@
 //!
 //! No error estimate can see a pulse that a step leaps over, so the whole run is scanned first.
 
+use super::probe::{Piece, Probe};
+use crate::Variable;
+use crate::boundary::Condition;
 use crate::model::{Model, NamedTerm};
-use crate::slices::{Span, largest_magnitude};
-use crate::{Points, Term, Variable};
+use crate::slices::Span;
 
-/// A pulse shorter than one of these parts of the run can be missed.
-const INTERVALS: usize = 1024;
-
-/// Points on a line of probes.
-const PROBES: usize = 8;
+/// The pieces that a scan starts from. Each is sampled in quarters, and halved until it is smooth.
+const PIECES: usize = 256;
 
 /// The radians of the fastest variation that one step may cover.
 const MOST_PHASE: f64 = 1.0;
@@ -18,142 +17,73 @@ const MOST_PHASE: f64 = 1.0;
 #[derive(Debug)]
 pub(crate) struct Signals {
     pub(crate) horizon: [f64; 2],
-    /// The angular frequency in each interval; none if nothing depends on time.
-    rates: Vec<f64>,
+    /// For each thing watched, its pieces in order.
+    tracks: Vec<Vec<Piece>>,
     /// The first instant after each jump, ascending.
     jumps: Vec<f64>,
-}
-
-/// A term watched at a few points of one line.
-struct Probe<'a> {
-    term: &'a Term,
-    axis: usize,
-    along: Vec<f64>,
-    position: [f64; 3],
-    u: [f64; PROBES],
-}
-
-impl Probe<'_> {
-    fn read(&self, time: f64, out: &mut [f64]) {
-        self.term.evaluate(
-            &Points::new(self.axis, &self.along, self.position, time, &self.u[..out.len()]),
-            out,
-        );
-    }
-
-    /// The instant in `span` at which point `index` jumps, if it is more than steep there.
-    fn find_jump(&self, index: usize, mut span: [f64; 2]) -> Option<f64> {
-        let mut values = [0.0; PROBES];
-        let mut at = |time| {
-            self.read(time, &mut values[..self.along.len()]);
-            values[index]
-        };
-        let mut ends = span.map(&mut at);
-        let size = (ends[1] - ends[0]).abs();
-        for _ in 0..80 {
-            let middle = span[0].midpoint(span[1]);
-            let value = at(middle);
-            let side = usize::from((value - ends[0]).abs() > (value - ends[1]).abs());
-            (span[side], ends[side]) = (middle, value);
-        }
-        ((ends[1] - ends[0]).abs() > size / 2.0).then_some(span[1])
-    }
+    /// A low estimate of the size that sources and sides which vary in time will give u.
+    pub(crate) forcing: f64,
 }
 
 impl Signals {
-    /// `range` is that of the solution.
-    pub(crate) fn scan(model: &Model, horizon: [f64; 2], range: Span) -> Self {
-        let mut signals = Self { horizon, rates: Vec::new(), jumps: Vec::new() };
+    /// `range` is that of the solution, and `damping` the fastest rate at which it can relax.
+    pub(crate) fn scan(model: &Model, horizon: [f64; 2], range: Span, damping: f64) -> Self {
+        let mut signals = Self { horizon, tracks: Vec::new(), jumps: Vec::new(), forcing: 0.0 };
+        let run = horizon[1] - horizon[0];
         for named in model.terms().iter().filter(|named| named.term.depends_on(Variable::T)) {
-            signals.rates.resize(INTERVALS, 0.0);
+            let factors = named.term.function().time_factors();
+            // Uneven cuts, so that no periodic signal can hide between the samples.
+            let cut = |piece: usize| {
+                horizon[0] + run * (piece as f64 + 0.3 * (piece as f64).sin()) / PIECES as f64
+            };
+            let mut cuts: Vec<f64> = (0..PIECES).map(cut).chain([horizon[1]]).collect();
             // Only the stages sample a source, and its errors are errors in the mass.
             let urgency = if named.name == "source" { 2.0 } else { 1.0 };
-            let factors = named.term.function().time_factors();
-            for term in &factors {
-                let probe =
-                    Probe { term, axis: 0, along: vec![0.0], position: [0.0; 3], u: [0.0; PROBES] };
-                signals.watch(&[probe], INTERVALS, None, urgency);
+            // Where one factor jumps or changes sign, the factors built on it may have a pulse.
+            for factor in &factors {
+                let scan = Probe::at_one_point(factor).scan(&cuts, None, urgency);
+                cuts.extend(scan.jumps.iter().chain(&scan.zeros));
+                cuts.sort_unstable_by(f64::total_cmp);
+                cuts.dedup();
+                signals.jumps.extend(scan.jumps);
+                signals.tracks.push(scan.pieces);
             }
             // Boundary data are values of u, whose mean says nothing of what matters.
-            let scale = named.side.map(|_| range.width());
-            let intervals = if factors.is_empty() { INTERVALS } else { INTERVALS / 8 };
-            signals.watch(&probes(model, named, range.high), intervals, scale, urgency);
+            let scan = Probe::across(model, named, range.high).scan(
+                &cuts,
+                named.side.map(|_| range.width()),
+                urgency,
+            );
+            signals.forcing =
+                signals.forcing.max(scan.integral * response(model, named, run, damping));
+            signals.jumps.extend(scan.jumps);
+            signals.tracks.push(scan.pieces);
         }
         signals.jumps.sort_unstable_by(f64::total_cmp);
         signals.jumps.dedup();
         signals
     }
 
-    fn watch(&mut self, probes: &[Probe<'_>], intervals: usize, scale: Option<f64>, urgency: f64) {
-        let [start, end] = self.horizon;
-        let length = (end - start) / intervals as f64;
-        let time = |sample: usize| (start + sample as f64 * length).min(end);
-        let count = probes[0].along.len();
-        let width = count * probes.len();
-        let mut values = vec![0.0; (intervals + 1) * width];
-        for (sample, row) in values.chunks_exact_mut(width).enumerate() {
-            probes
-                .iter()
-                .zip(row.chunks_exact_mut(count))
-                .for_each(|(probe, out)| probe.read(time(sample), out));
-        }
-        // A singular instant is left out; comparisons pass over NaNs.
-        values.iter_mut().filter(|value| value.is_infinite()).for_each(|value| *value = f64::NAN);
-        let span = Span::of(&values);
-        let size = scale
-            .map_or(span.magnitude(), |scale| scale.max(span.width()).max(1e-9 * span.magnitude()));
-
-        let mut changes: Vec<f64> =
-            values[width..].iter().zip(&values).map(|(after, before)| after - before).collect();
-        for at in 0..changes.len() {
-            let [before, after] =
-                [at.wrapping_sub(width), at + width].map(|at| changes.get(at).copied());
-            let beside = [before.or(after).unwrap_or(0.0), after.or(before).unwrap_or(0.0)];
-            let smooth = beside[0].midpoint(beside[1]);
-            let stands_out =
-                (changes[at] - smooth).abs() > 4.0 * (beside[1] - beside[0]).abs() + 1e-5 * size;
-            if stands_out {
-                let (interval, column) = (at / width, at % width);
-                if let Some(jump) = probes[column / count]
-                    .find_jump(column % count, [time(interval), time(interval + 1)])
-                {
-                    self.jumps.push(jump);
-                    changes[at] = smooth;
+    /// The longest step from `time`, up to `step`, that follows the terms; and their rate over it.
+    pub(crate) fn limit(&self, time: f64, mut step: f64) -> (f64, f64) {
+        let mut overall: f64 = 0.0;
+        for track in &self.tracks {
+            let mut fastest: f64 = 0.0;
+            for piece in &track[track.partition_point(|piece| piece.end <= time)..] {
+                let (opens, allowed) = (piece.start - time, MOST_PHASE / fastest.max(piece.rate));
+                if opens >= step.min(allowed) {
+                    step = step.min(opens);
+                    break;
+                }
+                fastest = fastest.max(piece.rate);
+                if allowed < piece.end - time {
+                    step = step.min(allowed);
+                    break;
                 }
             }
+            overall = overall.max(fastest);
         }
-        let spread = INTERVALS / intervals;
-        let mut third = vec![0.0; width];
-        for interval in 0..intervals - 2 {
-            let row = |offset: usize| &changes[(interval + offset) * width..][..width];
-            for (column, third) in third.iter_mut().enumerate() {
-                *third = row(0)[column] - 2.0 * row(1)[column] + row(2)[column];
-            }
-            let rate = urgency * (largest_magnitude(&third) / size).cbrt() / length;
-            self.rates[interval * spread..(interval + 3) * spread]
-                .iter_mut()
-                .for_each(|known| *known = known.max(rate));
-        }
-    }
-
-    /// The longest step from `time`, up to `step`, that follows the terms; and their rate over it.
-    pub(crate) fn limit(&self, time: f64, step: f64) -> (f64, f64) {
-        let [start, end] = self.horizon;
-        let length = (end - start) / INTERVALS as f64;
-        let first = (((time - start) / length) as usize).min(INTERVALS - 1);
-        let mut fastest: f64 = 0.0;
-        for (interval, &rate) in self.rates.iter().enumerate().skip(first) {
-            let opens = start + interval as f64 * length - time;
-            let allowed = MOST_PHASE / fastest.max(rate);
-            if opens >= step.min(allowed) {
-                return (step.min(opens), fastest);
-            }
-            fastest = fastest.max(rate);
-            if allowed < opens + length {
-                return (step.min(allowed), fastest);
-            }
-        }
-        (step, fastest)
+        (step, overall)
     }
 
     /// Where a step from `time` toward `target` must stop, and the times that it may look at.
@@ -167,20 +97,17 @@ impl Signals {
     }
 }
 
-/// A line of probes along each axis that the term varies on.
-fn probes<'a>(model: &Model, named: &NamedTerm<'a>, u: f64) -> Vec<Probe<'a>> {
-    let mut position = model.point([0.41, 0.57, 0.33]);
-    let mut normal = None;
-    if let Some((direction, side)) = named.side {
-        (position, normal) = (direction.on_side(side, position), Some(direction.index));
+/// About how much u changes for each unit of the time integral of a term's magnitude.
+fn response(model: &Model, named: &NamedTerm<'_>, run: f64, damping: f64) -> f64 {
+    match named.side.map(|(direction, side)| (direction, &direction.sides[side])) {
+        Some((_, Condition::Value(_) | Condition::Inflow(_))) => {
+            1.0 / run / model.grid.cells() as f64
+        }
+        Some((direction, Condition::Flux(_))) => {
+            1.0 / (direction.axis.upper() - direction.axis.lower()) / (1.0 + damping * run)
+        }
+        // A reaction may all but cancel its own forcing.
+        None if named.name == "source" && !model.has_reaction() => 1.0 / (1.0 + damping * run),
+        _ => 0.0,
     }
-    let probe = |axis, along| Probe { term: named.term, axis, along, position, u: [u; PROBES] };
-    let line = |axis: usize| {
-        let coordinate = |index| model.point([(index as f64 + 0.382) / PROBES as f64; 3])[axis];
-        probe(axis, (0..PROBES).map(coordinate).collect())
-    };
-    let axes = (0..model.dimensions())
-        .filter(|&axis| named.term.varies_along(axis) && Some(axis) != normal);
-    let lines: Vec<_> = axes.map(line).collect();
-    if lines.is_empty() { vec![probe(0, vec![position[0]])] } else { lines }
 }

@@ -54,6 +54,7 @@ pub(super) fn examine_states(
             }
         }
     }
+    speeds.inflections.sort_unstable_by(f64::total_cmp);
     Ok(())
 }
 
@@ -74,6 +75,54 @@ pub(super) fn domain(model: &Model, term: &Term, range: Span, time: f64) -> Span
         inside
     };
     Span { low: edge(-1.0, range.low), high: edge(1.0, range.high) }
+}
+
+/// `domain`, cut short of any pole of `source` that repels u. A stage that overshot one, as at the
+/// depletion of -u/(K + u), would run away on a branch that the solution never reaches.
+pub(super) fn short_of_poles(
+    model: &Model,
+    source: &Term,
+    range: Span,
+    time: f64,
+    domain: Span,
+) -> Span {
+    const STEPS: usize = 128;
+    let size = range.magnitude();
+    let edge = |outward: f64, end: f64, position: [f64; 3]| {
+        // Such a pole is usually just past 0, so half the samples close in on that.
+        let even = |step: usize| end + outward * size * step as f64 / (STEPS / 4) as f64;
+        let toward_zero = |step: usize| outward * size * 2.0_f64.powi(20 - step as i32);
+        let mut states: [f64; STEPS] =
+            std::array::from_fn(
+                |step| if step % 2 == 0 { even(step / 2) } else { toward_zero(step / 2) },
+            );
+        states
+            .iter_mut()
+            .filter(|state| outward * (**state - end) < 0.0)
+            .for_each(|state| *state = end);
+        states.sort_unstable_by(|a, b| (outward * a).total_cmp(&(outward * b)));
+        let mut values = [0.0; STEPS];
+        source
+            .evaluate(&Points::new(0, &[position[0]; STEPS], position, time, &states), &mut values);
+        let flip = values
+            .windows(2)
+            .position(|pair| outward * pair[0] < 0.0 && outward * pair[1] > 0.0)?;
+        let [mut inside, mut outside] = [states[flip], states[flip + 1]];
+        for _ in 0..30 {
+            let middle = inside.midpoint(outside);
+            *(if outward * source.at(middle, position, time) < 0.0 {
+                &mut inside
+            } else {
+                &mut outside
+            }) = middle;
+        }
+        (source.at(inside, position, time).abs() > 1e3 * values[flip].abs())
+            .then(|| states[flip.saturating_sub(1)])
+    };
+    scattered(model, source).fold(domain, |domain, position| Span {
+        low: edge(-1.0, range.low, position).map_or(domain.low, |low| low.max(domain.low)),
+        high: edge(1.0, range.high, position).map_or(domain.high, |high| high.min(domain.high)),
+    })
 }
 
 /// The values that the sides impose at `time`.

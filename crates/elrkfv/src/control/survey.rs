@@ -8,7 +8,7 @@ use crate::slices::{Span, map_chunks};
 #[derive(Clone, Debug)]
 pub(crate) struct Speeds {
     pub(crate) span: Span,
-    /// The values of u at which f′ turns.
+    /// The values of u at which f′ turns, ascending.
     pub(crate) inflections: Vec<f64>,
     /// The values of u for which the flux is defined.
     pub(super) domain: Span,
@@ -78,6 +78,15 @@ impl Survey {
             self.speeds[direction.index].span.magnitude() / direction.axis.width()
         };
         model.directions.iter().map(rate).sum()
+    }
+
+    /// How fast the flow and diffusion can carry something out through the sides.
+    pub(crate) fn relaxation_rate(&self, model: &Model) -> f64 {
+        let rate = |(direction, speeds): (&Direction, &Speeds)| {
+            let length = direction.axis.upper() - direction.axis.lower();
+            (speeds.span.magnitude() + 10.0 * speeds.diffusivities.magnitude() / length) / length
+        };
+        model.directions.iter().zip(&self.speeds).map(rate).sum()
     }
 
     /// The longest step over which the flow deforms the field little enough.

@@ -1,7 +1,7 @@
 //! Sampling the terms to make a survey.
 
 use super::differences;
-use super::states::{domain, examine_states, side_range};
+use super::states::{domain, examine_states, short_of_poles, side_range};
 use super::survey::{Speeds, Survey, range_of};
 use crate::model::{Direction, Model};
 use crate::slices::{Span, all_finite, largest_differences, sized};
@@ -60,7 +60,13 @@ impl Surveyor {
         };
         self.look(model, &mut survey, time, true)?;
         if let Some(source) = model.source.as_ref().filter(|_| model.has_reaction()) {
-            survey.source_domain = domain(model, source, survey.range, time);
+            survey.source_domain = short_of_poles(
+                model,
+                source,
+                survey.range,
+                time,
+                domain(model, source, survey.range, time),
+            );
         }
         Ok(survey)
     }

@@ -66,9 +66,10 @@ impl Convection {
             self.speeds_time = key.filter(|_| edges.is_single_region);
             sized(&mut self.courants, count);
             if flux.is_linear() {
-                self.upwind(window)
+                self.upwind(window);
             } else {
-                self.entropic(window, flux, nodes.time)
+                self.entropic(window, flux, nodes.time);
+                self.sharpen_steep_jumps(window, nodes.time);
             }
             courant = largest_magnitude(&self.courants);
             if let Some(widths) = nodes.widths() {
@@ -83,7 +84,7 @@ impl Convection {
                 let inward = convective.map_or(inward, |[speed, offset]| offset + speed * u);
                 self.fluxes[node] = [1.0, -1.0][side] * window.courant_per_speed() * inward;
             } else if window.ends[side] == End::Side {
-                self.sharpen_side(window, node, nodes.time);
+                self.sharpen(window, node, nodes.time);
             }
         }
         if window.ends[0] == End::Periodic {
@@ -155,7 +156,7 @@ impl Convection {
     }
 
     /// Godunov's flux where all waves go one way or form a simple shock, and local Lax-Friedrichs
-    /// in a sonic fan.
+    /// in a sonic fan or across an inflection.
     fn entropic(&mut self, window: &Window<'_>, flux: &Flux, time: f64) {
         let count = self.fluxes.len();
         let factor = window.courant_per_speed();
@@ -176,6 +177,7 @@ impl Convection {
         let [one, other] = self.speeds.enclosing().map(|speeds| &speeds[..count]);
         let (node_speeds, courants) = (&self.node_speeds[..count], &mut self.courants[..count]);
         let fluxes = &mut self.fluxes[..count];
+        let inflections = &window.sweep.speeds().inflections[..];
         for_lanes!(lanes in count => {
             let (below, above, node_speed) = (lanes.load(below), lanes.load(above), lanes.load(node_speeds));
             let (one, other) = (lanes.load(one).mul_sub(factor, node_speed), lanes.load(other).mul_sub(factor, node_speed));
@@ -185,37 +187,73 @@ impl Convection {
             let (jump, courant) = (above - below, fastest.max(-slowest));
             let shock = jump.simd_gt(0.0).select(from_below.min(from_above), from_below.max(from_above));
             let fan = (from_below + from_above - courant * jump) * 0.5;
-            let is_shock = lanes.load(speed_below).mul_sub(factor, node_speed).simd_eq(fastest)
+            let mut is_shock = lanes.load(speed_below).mul_sub(factor, node_speed).simd_eq(fastest)
                 & lanes.load(speed_above).mul_sub(factor, node_speed).simd_eq(slowest);
+            for &inflection in inflections {
+                is_shock &= below.min(above).simd_ge(inflection) | below.max(above).simd_le(inflection);
+            }
             let flux = fastest.simd_le(0.0).select(from_above, is_shock.select(shock, fan));
             lanes.store(slowest.simd_ge(0.0).select(from_below, flux), fluxes);
             lanes.store(courant, courants);
         });
     }
 
-    /// At a side the two states can differ for ever, so a sonic flux there must be Godunov's own.
-    fn sharpen_side(&mut self, window: &Window<'_>, node: usize, time: f64) {
+    /// With Lax-Friedrichs, a jump across an inflection can take long to open into its waves.
+    fn sharpen_steep_jumps(&mut self, window: &Window<'_>, time: f64) {
+        let speeds = window.sweep.speeds();
+        if speeds.inflections.is_empty() || speeds.is_rough {
+            return;
+        }
+        for node in 0..=window.cells {
+            if (self.faces[0][node + 1] - self.faces[1][node]).abs()
+                > STEEP * window.sweep.weno.scale()
+            {
+                self.sharpen(window, node, time);
+            }
+        }
+    }
+
+    /// Replaces a sonic flux by Godunov's own: the extremum over all states between the two.
+    fn sharpen(&mut self, window: &Window<'_>, node: usize, time: f64) {
+        const SAMPLES: usize = 17;
         let Some(function) = window.flux().and_then(|flux| flux.nonlinear.as_ref()) else { return };
-        let [one, other] = self.speeds.enclosing().map(|speeds| speeds[node]);
+        let (factor, node_speed) = (window.courant_per_speed(), self.node_speeds[node]);
+        let [one, other] = self.speeds.enclosing().map(|speeds| factor * speeds[node] - node_speed);
         if one.min(other) >= 0.0 || one.max(other) <= 0.0 {
             return;
         }
-        const SAMPLES: usize = 17;
         let (below, above) = (self.faces[1][node], self.faces[0][node + 1]);
+        let between = Span::EMPTY.with(below).with(above);
         let sign = if below < above { 1.0 } else { -1.0 };
-        let along = [window.point(node)[window.axis()]; SAMPLES];
-        let mut span = Span::EMPTY.with(below).with(above);
-        let mut values = [0.0; SAMPLES];
-        // Each round closes in on the extremum by a factor of eight.
-        for _ in 0..5 {
-            let states: [f64; SAMPLES] = span.samples();
-            window.evaluate(function, &along, time, &states, &mut values);
-            let best = (0..SAMPLES)
-                .min_by(|&a, &b| (sign * values[a]).total_cmp(&(sign * values[b])))
-                .unwrap_or(0);
-            (span.low, span.high) =
-                (states[best.saturating_sub(1)], states[(best + 1).min(SAMPLES - 1)]);
-            self.fluxes[node] = window.courant_per_speed() * values[best];
+        let along = [self.speeds.coordinates(0).get(node).copied().unwrap_or(0.0); SAMPLES];
+        // Between two inflections there is one extremum at most, which each round closes in on.
+        let least_in = |mut span: Span| {
+            let mut values = [0.0; SAMPLES];
+            let mut least = f64::INFINITY;
+            for _ in 0..4 {
+                let states: [f64; SAMPLES] = span.samples();
+                window.evaluate(function, &along, time, &states, &mut values);
+                let cost =
+                    |index: usize| sign * (factor * values[index] - node_speed * states[index]);
+                let best = (0..SAMPLES).min_by(|&a, &b| cost(a).total_cmp(&cost(b))).unwrap_or(0);
+                span = Span {
+                    low: states[best.saturating_sub(1)],
+                    high: states[(best + 1).min(SAMPLES - 1)],
+                };
+                least = least.min(cost(best));
+            }
+            least
+        };
+        let cuts = window
+            .sweep
+            .speeds()
+            .inflections
+            .iter()
+            .filter(|&&cut| between.low < cut && cut < between.high);
+        let (mut low, mut least) = (between.low, f64::INFINITY);
+        for &high in cuts.chain([&between.high]) {
+            (low, least) = (high, least.min(least_in(Span { low, high })));
         }
+        self.fluxes[node] = sign * least;
     }
 }

@@ -39,11 +39,15 @@ use self::window::{End, Window};
 use crate::control::{Speeds, Survey};
 use crate::model::{Direction, Model};
 use crate::narrow::Narrow;
+use crate::patches::Patches;
 use crate::slices::{Span, sized};
 use crate::{Error, Scheme};
 
 /// A line of at least this many cells shares its segments among threads.
 const PARALLEL_CELLS: usize = 8192;
+
+/// The part of the solution's range by which two segments may always disagree.
+const SEAM_TOLERANCE: f64 = 1e-3;
 
 /// What every line of a sweep has in common.
 pub(crate) struct LineSweep<'a> {
@@ -54,6 +58,7 @@ pub(crate) struct LineSweep<'a> {
     pub(crate) weno: Weno<f64>,
     pub(crate) gauss: &'a GaussRule,
     pub(crate) narrow: &'a Narrow,
+    pub(crate) patches: &'a Patches,
     /// The time that each axis has reached. That of the swept axis is when the sweep starts.
     pub(crate) clocks: [f64; 3],
     pub(crate) duration: f64,
@@ -124,13 +129,12 @@ impl LineOperator<3> for LineSweep<'_> {
 
         let (first, last) = (flows[0], flows[flows.len() - 1]);
         for (segment, pair) in segments[1..].iter().zip(flows.windows(2)) {
-            let seam = segment.cells.start;
-            close_seam(new, [seam - 1, seam], pair[0].through[1] - pair[1].through[0]);
+            close_seam(&line, new, segment.cells.start, pair[0].through[1] - pair[1].through[0])?;
         }
         let mut let_in = first.through[0] - last.through[1];
         if self.direction.is_periodic() {
             if segments.len() > 1 {
-                close_seam(new, [old.len() - 1, 0], -let_in);
+                close_seam(&line, new, 0, -let_in)?;
             }
             let_in = 0.0;
         }
@@ -147,10 +151,19 @@ impl LineSweep<'_> {
     }
 }
 
-/// Puts back the `mass` by which two segments disagree, in the cell where it makes no new extremum.
-fn close_seam(line: &mut [f64], [left, right]: [usize; 2], mass: f64) {
-    let cell = if (line[left] < line[right]) == (mass > 0.0) { left } else { right };
-    line[cell] += mass;
+/// Puts back the `mass` by which two segments disagree at `node`, in the cell where it makes no new
+/// extremum. More than the data there vary by is no truncation error, and fails the step.
+fn close_seam(line: &Window<'_>, values: &mut [f64], node: usize, mass: f64) -> Result<(), Error> {
+    let near: [usize; 4] =
+        std::array::from_fn(|offset| (node + values.len() + offset - 2) % values.len());
+    let local = Span::of(&near.map(|cell| values[cell]));
+    let rounding = 1e-12 * local.magnitude() * (1.0 + line.sweep.reach.cells + line.frame.abs());
+    if mass.abs() > local.width() + SEAM_TOLERANCE * line.sweep.weno.scale() + rounding {
+        return Err(line.unstable(node));
+    }
+    let [_, left, right, _] = near;
+    values[if (values[left] < values[right]) == (mass > 0.0) { left } else { right }] += mass;
+    Ok(())
 }
 
 impl Work {
@@ -158,7 +171,6 @@ impl Work {
         &mut self,
         line: &Window<'_>,
         segment: &Segment,
-
         old: &[f64],
         out: &mut [f64],
     ) -> Result<Flow, Error> {

@@ -18,6 +18,11 @@ pub(super) fn datum(window: &Window<'_>, side: usize, term: &Term, part: f64) ->
     if window.sweep.model.dimensions() == 1 {
         return plain;
     }
+    if let Some(average) =
+        window.sweep.patches.datum(window.sweep.model, (direction, side), point, data.time)
+    {
+        return average;
+    }
     let leads = window.sweep.clocks.map(|clock| clock - (window.start + part * window.duration));
     let corrected = match direction.sides[side] {
         Condition::Flux(_) if term.is_zero() => plain,

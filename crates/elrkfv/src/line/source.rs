@@ -2,7 +2,7 @@
 
 use super::nodes::Nodes;
 use super::window::{Sites, Window};
-use crate::slices::{add_scaled, sized};
+use crate::slices::{add_scaled, sized, sum};
 use crate::{Term, Variable};
 
 #[derive(Default)]
@@ -27,6 +27,38 @@ impl Source {
     /// Starts a step. On nodes that stand still, a steady source is evaluated only once.
     pub(super) fn begin(&mut self, are_nodes_fixed: bool) {
         (self.is_settled, self.may_settle) = (false, are_nodes_fixed);
+    }
+
+    /// The gain between `node` and the place where it ends the step, from a polynomial through the
+    /// running sum of the gains.
+    pub(super) fn gain_ahead_of(&self, nodes: &Nodes, node: usize) -> f64 {
+        const POINTS: usize = 6;
+        let (moved, cells) = (nodes.moved(), self.gains.len());
+        if moved == [0.0] {
+            return 0.0;
+        }
+        let offset =
+            |other: usize| (other as f64 - node as f64) - moved[other.min(moved.len() - 1)];
+        let mut beyond = node;
+        while beyond > 0 && offset(beyond - 1) > 0.0 {
+            beyond -= 1;
+        }
+        while beyond < cells && offset(beyond) <= 0.0 {
+            beyond += 1;
+        }
+        let first = beyond.saturating_sub(POINTS / 2).min(cells + 1 - POINTS);
+        let mut total =
+            sum(&self.gains[node.min(first)..first]) - sum(&self.gains[first..node.max(first)]);
+        let mut running = 0.0;
+        for own in first + 1..first + POINTS {
+            running += self.gains[own - 1];
+            let others = (first..first + POINTS).filter(|&other| other != own);
+            total += running
+                * others
+                    .map(|other| offset(other) / (offset(other) - offset(own)))
+                    .product::<f64>();
+        }
+        total
     }
 
     /// Sets `gains`, and for a source that depends on u also `rates`.

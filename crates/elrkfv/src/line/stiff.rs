@@ -53,7 +53,7 @@ impl Stiff {
         }
         self.evaluate(window, nodes, masses, slope)?;
         if weight == 0.0 {
-            return Ok(self.flow(window));
+            return Ok(self.flow(window, nodes));
         }
 
         // Solving for the change, not the masses, leaves a steady state or a large mean untouched.
@@ -104,7 +104,7 @@ impl Stiff {
                 self.restore_mass(window, weight, masses, slope);
             }
         }
-        Ok(self.flow(window))
+        Ok(self.flow(window, nodes))
     }
 
     fn evaluate(
@@ -152,13 +152,20 @@ impl Stiff {
         }
     }
 
-    fn flow(&self, window: &Window<'_>) -> Flow {
+    fn flow(&self, window: &Window<'_>, nodes: &Nodes) -> Flow {
         let mut flow = Flow::default();
         if window.sweep.direction.diffusivity.is_some() {
             flow.through = window.kept.map(|node| self.diffusion.fluxes[node]);
         }
         if window.sweep.model.source.is_some() {
-            flow.source = sum(&self.source.gains[window.kept[0]..window.kept[1]]);
+            // What is gained between a seam and the node on its way there belongs to the other side.
+            let is_seam = |node: usize| 0 < node && node < window.cells;
+            let crossing = window.kept.map(|node| {
+                if is_seam(node) { self.source.gain_ahead_of(nodes, node) } else { 0.0 }
+            });
+            flow.add(1.0, Flow { through: crossing, ..Flow::default() });
+            flow.source =
+                sum(&self.source.gains[window.kept[0]..window.kept[1]]) - crossing[0] + crossing[1];
         }
         flow
     }

@@ -5,14 +5,17 @@ use std::borrow::Cow;
 use timestepping::step_factor;
 
 use super::proposal::{CRAWL, Proposal};
-use super::{Setup, Solver};
-use crate::control::{Comparison, Goal};
+use super::{Setup, Solver, rest};
+use crate::control::{Comparison, Goal, Trial};
 use crate::slices::{Span, all_finite, map_chunks};
 use crate::stepper::{Stepped, Stepper, Stride};
 use crate::{Error, Progress, bounds, jumps};
 
 /// The steps in a row that may be too short to finish the run. A stiff start needs some.
 const MOST_CRAWLING: u64 = 5000;
+
+/// The part of the run below which a step is not rejected for its error alone.
+const NEGLIGIBLE: f64 = 1e-13;
 
 /// The most steps between two checks of a step that the user chose.
 const LONGEST_UNCHECKED: f64 = 32.0;
@@ -72,18 +75,26 @@ impl Solver {
         // Error control keeps the more accurate result; a mere check keeps the step asked for.
         let keeps_halves = stride.is_controlled;
         let mut result: Stepped;
+        let mut arrival = proposal.arrival;
         if proposal.is_checked {
-            let (other, spare) = Comparison::hold(take(stepper, !keeps_halves)?.values);
+            let (mut other, spare) = Comparison::hold(take(stepper, !keeps_halves)?.values);
             spare.into_iter().for_each(|buffer| stepper.recycle(buffer));
             result = take(stepper, keeps_halves)?;
-            let context = (model, scheme, &proposal.survey);
-            let ratio = other.error_ratio(
-                request.goal,
-                context,
-                next,
-                (step, proposal.run),
-                &result.values,
-            );
+            let trial = Trial {
+                stride,
+                goal: request.goal,
+                run: proposal.run,
+                forcing: proposal.forcing,
+                old: field.values(),
+                new: &result.values,
+            };
+            let verdict = other.judge(&trial, next);
+            // Some beginnings look alike at every scale, and a step this short does no harm.
+            let ratio = if step <= NEGLIGIBLE * proposal.run {
+                verdict.ratio.min(0.1)
+            } else {
+                verdict.ratio
+            };
             if other.values.len() == result.values.len() {
                 stepper.recycle(other.values);
             }
@@ -102,7 +113,15 @@ impl Solver {
             };
             control.ceiling = Some(earned).filter(|_| keeps_halves || control.ceiling.is_some());
             control.checked_step = step;
+            control.largest_variation = verdict.largest_variation;
             control.next_check = next.steps + (0.3 / ratio).clamp(1.0, LONGEST_UNCHECKED) as u64;
+            if keeps_halves && proposal.wanted.is_infinite() {
+                let remaining = (proposal.target - arrival) / step;
+                let skipped =
+                    rest::skip(model, field.values(), &mut result, remaining, verdict.allowance);
+                arrival =
+                    if skipped == remaining { proposal.target } else { arrival + skipped * step };
+            }
         } else {
             result = take(stepper, false)?;
             next.control.ceiling = next.control.ceiling.map(|ceiling| 1.2 * ceiling);
@@ -123,7 +142,7 @@ impl Solver {
         field.swap_values(&mut result.values)?;
         stepper.recycle(result.values);
         let steps = if keeps_halves { 2 } else { count as u64 };
-        next.time = proposal.arrival;
+        next.time = arrival;
         next.steps += steps;
         next.shortened_steps += steps * u64::from(proposal.is_shortened);
         next.substepped_steps += steps * u64::from(result.took_substeps);

@@ -3,6 +3,7 @@
 mod attempt;
 mod diagnosis;
 mod proposal;
+mod rest;
 
 use std::fmt;
 

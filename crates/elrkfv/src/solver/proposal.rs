@@ -12,6 +12,9 @@ const MOST_MERGED: usize = 8;
 /// A run cannot finish with steps shorter than this part of it.
 pub(super) const CRAWL: f64 = 1e-10;
 
+/// A run must span this many of the least differences of its times.
+const COARSEST_CLOCK: f64 = 1e4;
+
 pub(super) struct Proposal {
     pub(super) survey: Survey,
     pub(super) step: f64,
@@ -24,6 +27,8 @@ pub(super) struct Proposal {
     /// The length of the run, and the shortest step worth trying in it.
     pub(super) run: f64,
     pub(super) shortest: f64,
+    /// See [`Signals::forcing`].
+    pub(super) forcing: f64,
     /// The step asked for.
     pub(super) wanted: f64,
     pub(super) is_shortened: bool,
@@ -42,7 +47,16 @@ impl Solver {
             _ => *next.control.horizon.insert([time, target]),
         };
         let run = horizon[1] - setup.start;
-        let shortest = (64.0 * f64::EPSILON * time.abs()).max(1e-20 * run);
+        let shortest = (4.0 * f64::EPSILON * time.abs()).max(1e-20 * run);
+        if run < COARSEST_CLOCK * f64::EPSILON * time.abs()
+            && scheme.is_guarded
+            && setup.start == time
+        {
+            let reason = format!(
+                "t = {time:e} has too few digits left for a run of {run:e}: measure time from the start of the run"
+            );
+            return Err(Error::invalid("time", reason));
+        }
         if request.step < CRAWL * (target - time) {
             return Err(Error::invalid(
                 "step",
@@ -62,6 +76,7 @@ impl Solver {
                 times,
                 run,
                 shortest,
+                forcing: 0.0,
                 wanted: step,
                 is_shortened: false,
                 is_checked: false,
@@ -69,8 +84,14 @@ impl Solver {
         }
 
         signals.take_if(|signals| signals.horizon != horizon);
-        let signals =
-            signals.get_or_insert_with(|| Signals::scan(model, horizon, setup.first_survey.range));
+        let signals = signals.get_or_insert_with(|| {
+            Signals::scan(
+                model,
+                horizon,
+                setup.first_survey.range,
+                setup.first_survey.relaxation_rate(model),
+            )
+        });
         let (stop, times) = signals.smooth_stretch(time, target);
         let first_guess = if request.goal == Goal::Safe { f64::INFINITY } else { run / 8.0 };
         let ceiling = next.control.ceiling.unwrap_or(first_guess).min(stop - time);
@@ -112,6 +133,7 @@ impl Solver {
             times,
             run,
             shortest,
+            forcing: signals.forcing,
             wanted,
             is_shortened,
             is_checked,

@@ -67,6 +67,12 @@ fn nonconvex_fluxes_give_compound_waves() {
     }
     let quartic = |u: f64| (u * u - 1.0) * (u * u - 4.0) / 8.0;
     check_riemann("quartic", quartic, |u| u * (2.0 * u * u - 5.0) / 4.0, [2.0, -2.0]);
+    check_riemann(
+        "bump",
+        |u| 0.1 * (-((u - 0.43) / 0.03).powi(2)).exp(),
+        |u| -0.2 * (u - 0.43) / 9e-4 * (-((u - 0.43) / 0.03).powi(2)).exp(),
+        [1.0, 0.0],
+    );
     check_riemann("sine", f64::sin, f64::cos, [PI / 4.0, 3.5 * PI]);
     check_riemann("sine", f64::sin, f64::cos, [3.5 * PI, PI / 4.0]);
 }

@@ -16,7 +16,7 @@ const SAFE_ERROR: f64 = 3e-3;
 
 /// A solution that is still far below the size that its forcing will give it is measured against
 /// this part of that size.
-const FAINT: f64 = 1e-3;
+const FAINT: f64 = 0.03;
 
 /// An error is taken to last this many times as long as diffusion needs to damp its typical wave.
 const LIFETIMES: f64 = 2.5;

@@ -34,8 +34,9 @@ pub(super) struct Scan {
     pub(super) jumps: Vec<f64>,
     /// Where the signal at a single point changes sign.
     pub(super) zeros: Vec<f64>,
-    /// The time integral of the signal's mean magnitude.
+    /// The greatest mean magnitude that the points' time integrals reach.
     pub(super) integral: f64,
+    integrals: Reading,
     samples: usize,
 }
 
@@ -120,12 +121,11 @@ impl<'a> Probe<'a> {
         let quarters = [self.read(times[1]), self.read(times[3])];
         let readings = [known[0], &quarters[0], known[1], &quarters[1], known[2]];
         scan.samples += 2;
-        let (mut third, mut largest, mut total) = (0.0_f64, 0.0_f64, 0.0);
+        let (mut third, mut largest) = (0.0_f64, 0.0_f64);
         for point in 0..self.count {
             let [a, b, c, d, e] = readings.map(|reading| reading[point]);
             third = third.max((d - a + 3.0 * (b - c)).abs()).max((e - b + 3.0 * (c - d)).abs());
             largest = largest.max(c.abs());
-            total += b.abs().max(0.0) + d.abs().max(0.0);
         }
         // A jump too small to halve for gets short steps around it instead.
         let roughness = third / gauge.size.max(largest);
@@ -142,7 +142,13 @@ impl<'a> Probe<'a> {
             );
         }
 
-        scan.integral += (end - start) * total / (2 * self.count) as f64;
+        let integrals = &mut scan.integrals[..self.count];
+        for (point, integral) in integrals.iter_mut().enumerate() {
+            *integral += (end - start) * quarters[0][point].midpoint(quarters[1][point]);
+        }
+        scan.integral = scan
+            .integral
+            .max(integrals.iter().map(|each| each.abs()).sum::<f64>() / self.count as f64);
         if roughness > NOISE {
             let rate = gauge.urgency * roughness.cbrt() * 4.0 / (end - start);
             scan.pieces.push(Piece { start, end, rate });

@@ -97,7 +97,7 @@ impl Signals {
     }
 }
 
-/// About how much u changes for each unit of the time integral of a term's magnitude.
+/// About how much u changes for each unit of the time integral of a term.
 fn response(model: &Model, named: &NamedTerm<'_>, run: f64, damping: f64) -> f64 {
     match named.side.map(|(direction, side)| (direction, &direction.sides[side])) {
         Some((_, Condition::Value(_) | Condition::Inflow(_))) => {

@@ -69,7 +69,6 @@ impl Convection {
                 self.upwind(window);
             } else {
                 self.entropic(window, flux, nodes.time);
-                self.sharpen_steep_jumps(window, nodes.time);
             }
             courant = largest_magnitude(&self.courants);
             if let Some(widths) = nodes.widths() {
@@ -84,7 +83,7 @@ impl Convection {
                 let inward = convective.map_or(inward, |[speed, offset]| offset + speed * u);
                 self.fluxes[node] = [1.0, -1.0][side] * window.courant_per_speed() * inward;
             } else if window.ends[side] == End::Side {
-                self.sharpen(window, node, nodes.time);
+                self.sharpen_side(window, node, nodes.time);
             }
         }
         if window.ends[0] == End::Periodic {
@@ -109,18 +108,13 @@ impl Convection {
         let [lower, upper] = self.faces.each_mut().map(|faces| sized(faces, window.cells + 2));
         weno.faces(padded, lower, upper).expect("sized to match");
 
-        // High order across an inflection can converge to a weak solution that is not the entropy one.
-        for &inflection in &speeds.inflections {
-            let cells = padded[radius - 1..].windows(3).zip(lower.iter_mut().zip(upper.iter_mut()));
-            for (near, (lower, upper)) in cells {
-                let (low, high) =
-                    (near[0].min(near[1]).min(near[2]), near[0].max(near[1]).max(near[2]));
-                if high - low > STEEP * weno.scale() && (low..=high).contains(&inflection) {
-                    let (behind, ahead) = (near[1] - near[0], near[2] - near[1]);
-                    let slope = behind.clamp(ahead.min(0.0), ahead.max(0.0));
-                    (*lower, *upper) = (near[1] - slope / 2.0, near[1] + slope / 2.0);
-                }
-            }
+        if !speeds.inflections.is_empty() {
+            flatten(
+                &padded[radius - 1..],
+                &speeds.inflections,
+                STEEP * weno.scale(),
+                [lower, upper],
+            );
         }
         if window.ends[0] == End::Side {
             upper[0] = edges.outside(window, 0, averages, lower[1], nodes.time)?;
@@ -198,23 +192,9 @@ impl Convection {
         });
     }
 
-    /// With Lax-Friedrichs, a jump across an inflection can take long to open into its waves.
-    fn sharpen_steep_jumps(&mut self, window: &Window<'_>, time: f64) {
-        let speeds = window.sweep.speeds();
-        if speeds.inflections.is_empty() || speeds.is_rough {
-            return;
-        }
-        for node in 0..=window.cells {
-            if (self.faces[0][node + 1] - self.faces[1][node]).abs()
-                > STEEP * window.sweep.weno.scale()
-            {
-                self.sharpen(window, node, time);
-            }
-        }
-    }
-
-    /// Replaces a sonic flux by Godunov's own: the extremum over all states between the two.
-    fn sharpen(&mut self, window: &Window<'_>, node: usize, time: f64) {
+    /// At a side the two states can differ for ever, so a sonic flux there must be Godunov's own: the
+    /// extremum over all states between them.
+    fn sharpen_side(&mut self, window: &Window<'_>, node: usize, time: f64) {
         const SAMPLES: usize = 17;
         let Some(function) = window.flux().and_then(|flux| flux.nonlinear.as_ref()) else { return };
         let (factor, node_speed) = (window.courant_per_speed(), self.node_speeds[node]);
@@ -255,5 +235,24 @@ impl Convection {
             (low, least) = (high, least.min(least_in(Span { low, high })));
         }
         self.fluxes[node] = sign * least;
+    }
+}
+
+/// High order across an inflection can converge to a weak solution that is not the entropy one. So
+/// where `averages` change by more than `steep`, one inflection limits the slope, and two, which
+/// even a straight line could hide, leave none.
+fn flatten(averages: &[f64], inflections: &[f64], steep: f64, [lower, upper]: [&mut [f64]; 2]) {
+    for (&[behind, own, ahead], (lower, upper)) in
+        averages.array_windows().zip(lower.iter_mut().zip(upper))
+    {
+        let near = Span::EMPTY.with(behind).with(own).with(ahead);
+        if near.width() > steep {
+            let slope = match inflections.iter().filter(|&&each| near.clamp(each) == each).count() {
+                0 => continue,
+                1 => Span::EMPTY.with(0.0).with(ahead - own).clamp(own - behind),
+                _ => 0.0,
+            };
+            (*lower, *upper) = (own - slope / 2.0, own + slope / 2.0);
+        }
     }
 }

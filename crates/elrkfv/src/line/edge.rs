@@ -97,7 +97,20 @@ impl Edges {
                     .min(window.sweep.weno.scale().max(cubic[0].abs()))
             || cubic[3].abs() <= 1e-4 * cubic[0].abs().max(window.sweep.weno.scale());
         if !is_smooth {
-            return data.extend((0..stages).map(|stage| at(tableau.time(stage))));
+            data.extend((0..stages).map(|stage| at(tableau.time(stage))));
+            // The cubic's mean is still the better one, and for a flux it is the mass.
+            let mean: f64 = cubic
+                .iter()
+                .zip(1..)
+                .map(|(coefficient, power)| coefficient / f64::from(power))
+                .sum();
+            let summed: f64 = data
+                .iter()
+                .enumerate()
+                .map(|(stage, datum)| tableau.implicit_entry(stages, stage) * datum)
+                .sum();
+            let is_flux = matches!(window.sweep.direction.sides[side], Condition::Flux(_));
+            return data.iter_mut().filter(|_| is_flux).for_each(|datum| *datum += mean - summed);
         }
         data.resize(stages, cubic[0]);
         let [power, next] = &mut self.powers;

@@ -17,10 +17,18 @@ fn inflow_keeps_fourth_order_at_large_steps() {
             u - (u - 1.0 - 0.1 * sin) / (1.0 + 0.4 * t * cos)
         })
     };
-    let cases: [(&str, Flux, fn(f64, f64) -> f64); 2] =
-        [("linear", speeding, wave), ("Burgers", burgers(), steepening)];
+    let cases: [(&str, Flux, fn(f64, f64) -> f64); 3] = [
+        ("linear", speeding, wave),
+        ("Burgers", burgers(), steepening),
+        ("Burgers, flux inlet", burgers(), steepening),
+    ];
     for (name, flux, exact) in cases {
-        let inlet = Boundary::value(Term::new(move |[x], t| exact(x, t)));
+        let inlet = match name {
+            "Burgers, flux inlet" => {
+                Boundary::flux(Term::new(move |[x], t| exact(x, t).powi(2) / 2.0))
+            }
+            _ => Boundary::value(Term::new(move |[x], t| exact(x, t))),
+        };
         let equation = Equation::new().flux(0, flux).boundary(0, inlet, Boundary::outflow());
         assert_order(name, 3.9, 200, |cells| {
             let initial = Field::average(&line(0.0..1.0, cells), |[x]| exact(x, 0.0)).unwrap();
@@ -63,23 +71,23 @@ fn every_kind_of_side_is_high_order_with_diffusion() {
 
 #[test]
 fn splitting_stays_second_order_with_data_that_vary() {
-    for (kind, diffusivity) in [("value", 0.0), ("value", 0.05), ("flux", 0.0), ("gradient", 0.05)]
+    for (kind, diffusivity) in
+        [("value", 0.0), ("value", 0.05), ("flux", 0.0), ("flux", 0.05), ("gradient", 0.05)]
     {
         // A wave in a solid-body rotation about a point outside the domain.
         let phase = |[x, y]: [f64; 2], t: f64| 3.0 * ((x + 1.0) * t.cos() + (y - 2.0) * t.sin());
         let u =
             move |at: [f64; 2], t: f64| 2.0 + (-9.0 * diffusivity * t).exp() * phase(at, t).sin();
+        let slope = move |axis: usize, at, t: f64| {
+            3.0 * [t.cos(), t.sin()][axis] * (-9.0 * diffusivity * t).exp() * phase(at, t).cos()
+        };
         let velocity = |[x, y]: [f64; 2]| [2.0 - y, x + 1.0];
         let side = |axis: usize, normal: f64| match kind {
-            "flux" if normal > 0.0 => Boundary::outflow(),
-            "flux" => Boundary::flux(Term::new(move |at, t| velocity(at)[axis] * u(at, t))),
-            "gradient" => Boundary::gradient(Term::new(move |at, t: f64| {
-                normal
-                    * 3.0
-                    * [t.cos(), t.sin()][axis]
-                    * (-9.0 * diffusivity * t).exp()
-                    * phase(at, t).cos()
+            "flux" if normal > 0.0 => Boundary::value(Term::new(u)),
+            "flux" => Boundary::flux(Term::new(move |at, t| {
+                velocity(at)[axis] * u(at, t) - diffusivity * slope(axis, at, t)
             })),
+            "gradient" => Boundary::gradient(Term::new(move |at, t| normal * slope(axis, at, t))),
             _ => Boundary::value(Term::new(u)),
         };
         let equation = Equation::transport(move |at, _| velocity(at))
@@ -88,7 +96,10 @@ fn splitting_stays_second_order_with_data_that_vary() {
             .boundary(1, side(1, -1.0), side(1, 1.0));
         assert_order(kind, 1.8, 32, |cells| {
             let initial = Field::average(&square(0.0..1.0, cells), |at| u(at, 0.0)).unwrap();
-            l1(&solve(Solver::builder(equation.clone(), initial).cfl(6.0), 0.4), |at| u(at, 0.4))
+            // Equal steps at CFL 5: a short last one would flatter the coarse grid.
+            let builder = Solver::builder(equation.clone(), initial).step(1.25 / cells as f64);
+            let end = 12.5 / 32.0;
+            l1(&solve(builder, end), |at| u(at, end))
         });
     }
 }
@@ -204,6 +215,28 @@ fn a_nonlinear_flux_piles_up_against_a_wall() {
     assert_below("error", l1(&solver, |[x]| 0.5 * (indicator(x > 0.3) + indicator(x > 0.7))), 5e-3);
     assert_below("overshoot", (solver.field().max() - 1.0).max(-solver.field().min()), 1e-3);
     assert_eq!(solver.progress().mass().boundary, 0.0);
+}
+
+#[test]
+fn waves_that_walls_create_limit_a_split_step() {
+    // The state 1/2 has no wave speed, so a CFL number alone allows any step.
+    let settling = || law(|u| u * (1.0 - u), |u| 1.0 - 2.0 * u);
+    let equation =
+        Equation::new().flux(0, settling()).flux(1, settling()).boundaries(Boundary::wall());
+    let initial = Field::new(square(0.0..1.0, 32), vec![0.5; 1024]).unwrap();
+    let solver = solve(Solver::builder(equation, initial).cfl(8.0), 4.0);
+    assert_below("error", l1(&solver, |[x, y]| indicator(x + y > 1.0)), 0.02);
+    assert_below("overshoot", (solver.field().max() - 1.0).max(-solver.field().min()), 0.05);
+}
+
+#[test]
+fn an_oblique_step_is_right_at_any_cfl_number() {
+    let equation = Equation::transport(|[_, _], _| [1.0, 0.7])
+        .boundary(0, Boundary::inflow(1.0), Boundary::outflow())
+        .boundary(1, Boundary::inflow(0.0), Boundary::outflow());
+    let empty = Field::new(square(0.0..1.0, 48), vec![0.0; 48 * 48]).unwrap();
+    let solver = solve(Solver::builder(equation, empty).cfl(100.0), 2.0);
+    assert_below("error", l1(&solver, |[x, y]| indicator(y > 0.7 * x)), 0.03);
 }
 
 #[test]

@@ -1,5 +1,3 @@
-use mesh::Extension;
-
 use crate::Term;
 
 /// What holds on one side of the domain. The normal n points outward, and data are functions of
@@ -69,14 +67,6 @@ impl Condition {
     /// Whether this is a real edge, as opposed to a ring or a cut-off infinite line.
     pub(crate) fn is_physical(&self) -> bool {
         !matches!(self, Self::Periodic | Self::Zero)
-    }
-
-    pub(crate) fn extension(&self) -> Extension {
-        match self {
-            Self::Periodic => Extension::Periodic,
-            Self::Zero => Extension::Zero,
-            _ => Extension::Extrapolated,
-        }
     }
 
     pub(crate) fn terms(&self) -> impl Iterator<Item = &Term> {

@@ -24,10 +24,6 @@ impl Direction {
         self.flux.as_ref().is_none_or(Flux::is_linear)
     }
 
-    pub(crate) fn extensions(&self) -> [Extension; 2] {
-        self.sides.each_ref().map(Condition::extension)
-    }
-
     /// `position` moved onto one side.
     pub(crate) fn on_side(&self, side: usize, mut position: [f64; 3]) -> [f64; 3] {
         position[self.index] = [self.axis.lower(), self.axis.upper()][side];
@@ -153,6 +149,19 @@ impl Model {
 
     pub(crate) fn has_physical_side(&self) -> bool {
         self.directions.iter().flat_map(|direction| &direction.sides).any(Condition::is_physical)
+    }
+
+    /// How Gauss lines continue the field past the ends of `axis`. With shocks about, extrapolation
+    /// could make up a state that a wall would then pile up without limit.
+    pub(crate) fn extensions_across(&self, axis: usize) -> [Extension; 2] {
+        let direction = &self.directions[axis];
+        let has_shocks = !self.is_linear() && direction.diffusivity.is_none();
+        direction.sides.each_ref().map(|condition| match condition {
+            Condition::Periodic => Extension::Periodic,
+            Condition::Zero => Extension::Zero,
+            _ if has_shocks => Extension::Constant,
+            _ => Extension::Extrapolated,
+        })
     }
 
     /// The axes along which a sweep of `direction` is linear and the same on every line.

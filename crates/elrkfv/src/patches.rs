@@ -12,8 +12,8 @@ use crate::{Points, Term, Variable};
 /// The part of the data's range that the Gauss points must miss for a face to be a patch.
 const MISSED: f64 = 1e-4;
 
-/// The boxes in which a side is searched.
-const RESOLUTION: usize = 512;
+/// The boxes in which a side is searched, if that must be done at every step.
+const UNSTEADY_RESOLUTION: usize = 1024;
 
 #[derive(Debug, Default)]
 pub(crate) struct Patches {
@@ -87,14 +87,16 @@ fn search(
             term.evaluate(&Points::new(axes[axis], along, position, time, &[]), out);
         }
     };
-    let middle = Field::average_lines(&grid, RESOLUTION, &at(times[1]))?;
+    let resolution =
+        if term.depends_on(Variable::T) { UNSTEADY_RESOLUTION } else { Field::DEFAULT_RESOLUTION };
+    let middle = Field::average_lines(&grid, resolution, &at(times[1]))?;
     let sampled = Field::quadrature(&grid, gauss, &at(times[1]))?;
     let span = Span::of(middle.values());
     let limit = MISSED * span.width() + 1e-13 * span.magnitude();
     let is_patch = |&face: &usize| (middle.values()[face] - sampled.values()[face]).abs() > limit;
     let faces: Vec<usize> = (0..grid.cells()).filter(is_patch).collect();
     let later = |time| match term.depends_on(Variable::T) && !faces.is_empty() {
-        true => Field::average_lines(&grid, RESOLUTION, &at(time)),
+        true => Field::average_lines(&grid, resolution, &at(time)),
         false => Ok(middle.clone()),
     };
     let (early, late) = (later(times[0])?, later(times[2])?);

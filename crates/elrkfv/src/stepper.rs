@@ -151,9 +151,8 @@ impl Stepper {
         let Stride { model, scheme, survey, start, step, times, caution, is_controlled, .. } =
             stride;
         let weno = Weno::new(scheme.reconstruction).with_scale(survey.range.width());
-        let ends = std::array::from_fn(|axis| {
-            model.directions[axis.min(model.dimensions() - 1)].extensions()
-        });
+        let ends =
+            std::array::from_fn(|axis| model.extensions_across(axis.min(model.dimensions() - 1)));
         let mut total = [0.0; 3];
         for sweep in sweeps {
             let direction = &model.directions[sweep.axis];

@@ -11,9 +11,6 @@ const POINTS: usize = GAUSS_POINTS + 5;
 /// How far inside a cell its ends are sampled, so that a jump on a face troubles neither side.
 const INSET: f64 = 1e-10;
 
-/// Function values that the rough cells of one field may use between them.
-const TOTAL_SAMPLES: f64 = 3e8;
-
 /// Two rules of degree seven: Gauss's gives the value, and Lobatto's, which reaches the ends of
 /// the interval, checks it.
 pub(crate) struct Rules {
@@ -60,18 +57,18 @@ pub(crate) struct Subdivision<'a> {
 }
 
 impl<'a> Subdivision<'a> {
-    /// `range` is the spread of the field's values, and `rough_cells` the cells to be averaged.
+    /// `range` is the spread of the field's values, and `samples` the function values that a cell may use.
     pub(crate) fn new(
         grid: &'a Grid,
         rules: &'a Rules,
         function: &'a LineFunction<'a>,
         range: f64,
-        rough_cells: usize,
+        samples: f64,
     ) -> Self {
         let dimensions = grid.dimensions();
         let (tolerance, most_pieces) = [(1e-14, 200), (1e-9, 64), (1e-7, 24)][dimensions - 1];
-        // A function that is rough everywhere must not take for ever.
-        let samples_per_axis = (TOTAL_SAMPLES / rough_cells as f64).powf(1.0 / dimensions as f64);
+
+        let samples_per_axis = samples.powf(1.0 / dimensions as f64);
         let affordable = (samples_per_axis / (2 * POINTS) as f64) as usize;
         let most_pieces = affordable.clamp(2, most_pieces);
         Self { grid, rules, function, range, tolerance, most_pieces }

@@ -44,7 +44,8 @@ impl Field {
     /// As [`Field::average`], for a function that takes whole lines of points.
     ///
     /// The domain is searched in at least `resolution` boxes, at nine points along each axis of a
-    /// box. A feature that vanishes at all of those points is missed.
+    /// box. A feature that vanishes at all of those points is missed. A `resolution` below the
+    /// default also spends less on jumps.
     pub fn average_lines(
         grid: &Grid,
         resolution: usize,
@@ -67,7 +68,9 @@ impl Field {
             value.is_finite() && (!check.is_finite() || (value - check).abs() > limit)
         };
         let rough = values.iter().zip(&check).filter(|&(&a, &b)| is_rough(a, b)).count();
-        let subdivision = Subdivision::new(&boxes, &rules, function, range, rough);
+        // A function that is rough everywhere must not take for ever.
+        let samples = (resolution as f64).powi(2).min(1e9) / 3.0 / rough as f64;
+        let subdivision = Subdivision::new(&boxes, &rules, function, range, samples);
         values.par_iter_mut().zip(&check).enumerate().for_each(|(cell, (value, &check))| {
             if is_rough(*value, check) {
                 *value = subdivision.average(cell);

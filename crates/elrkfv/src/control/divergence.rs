@@ -34,7 +34,9 @@ impl Survey {
         let sides_allow = model.directions.iter().zip(&self.speeds).all(|(direction, speeds)| {
             let allows = |(condition, speed): (&Condition, &f64)| match condition {
                 Condition::Zero => false,
-                Condition::Flux(_) => *speed <= 1e-9 * speeds.span.magnitude(),
+                Condition::Flux(inward) if inward.is_zero() => {
+                    *speed <= 1e-9 * speeds.span.magnitude()
+                }
                 _ => true,
             };
             !speeds.is_rough && direction.sides.iter().zip(&speeds.at_sides).all(allows)

@@ -1,10 +1,10 @@
 //! The boundary conditions of a window, stage by stage.
 
-use super::side_data::datum;
+use super::stage_data::StageData;
 use super::stencil::{nearest, side_value};
 use super::window::{End, Window};
 use crate::boundary::Condition;
-use crate::{Error, Tableau, Term, Variable};
+use crate::{Error, Tableau};
 
 /// The cell Péclet number above which diffusion is too weak to hold a high-order closure stable.
 const HIGH_PECLET: f64 = 4.0;
@@ -36,7 +36,7 @@ pub(super) struct Edges {
     pub(super) is_single_region: bool,
     /// Each side's datum at each stage.
     data: [Vec<f64>; 2],
-    powers: [Vec<f64>; 2],
+    stage_data: StageData,
     /// The average next to each side at the start of the step.
     nearest: [f64; 2],
 }
@@ -48,7 +48,12 @@ impl Edges {
         for side in (0..2).filter(|&side| window.ends[side] == End::Side) {
             self.data[side].clear();
             if let Some(term) = window.sweep.direction.sides[side].terms().next() {
-                self.stage_data(window, side, term);
+                self.stage_data.fill(
+                    window,
+                    (side, term),
+                    self.nearest[side],
+                    &mut self.data[side],
+                );
                 if !self.data[side].iter().all(|value| value.is_finite()) {
                     let position = window.place(side * window.cells);
                     return Err(Error::NotFinite {
@@ -60,73 +65,6 @@ impl Edges {
             }
         }
         Ok(())
-    }
-
-    /// Stages are only low-order approximations, and exact data beside them would cost the method
-    /// its order. So the data are a cubic in time, integrated by the tableau as the interior is.
-    fn stage_data(&mut self, window: &Window<'_>, side: usize, term: &Term) {
-        let tableau = &window.sweep.scheme.integrator;
-        let (data, stages) = (&mut self.data[side], tableau.stages());
-        let at = |part: f64| datum(window, side, term, part);
-        if window.sweep.model.dimensions() == 1 && !term.depends_on(Variable::T) {
-            return data.resize(stages, at(0.5));
-        }
-        // Gauss points, which keep clear of a singular start and integrate the data well.
-        const PARTS: [f64; 4] = [
-            0.069_431_844_202_973_71,
-            0.330_009_478_207_571_9,
-            0.669_990_521_792_428_1,
-            0.930_568_155_797_026_3,
-        ];
-        let mut cubic = PARTS.map(at);
-        for order in 1..4 {
-            for index in (order..4).rev() {
-                cubic[index] =
-                    (cubic[index] - cubic[index - 1]) / (PARTS[index] - PARTS[index - order]);
-            }
-        }
-        for centre in (0..3).rev() {
-            for power in centre..3 {
-                cubic[power] -= PARTS[centre] * cubic[power + 1];
-            }
-        }
-        // A jump within the step makes the cubic overshoot.
-        let is_smooth = cubic[3].abs()
-            <= 0.3
-                * (cubic[1].abs() + cubic[2].abs())
-                    .min(window.sweep.weno.scale().max(cubic[0].abs()))
-            || cubic[3].abs() <= 1e-4 * cubic[0].abs().max(window.sweep.weno.scale());
-        if !is_smooth {
-            data.extend((0..stages).map(|stage| at(tableau.time(stage))));
-            // The cubic's mean is still the better one, and for a flux it is the mass.
-            let mean: f64 = cubic
-                .iter()
-                .zip(1..)
-                .map(|(coefficient, power)| coefficient / f64::from(power))
-                .sum();
-            let summed: f64 = data
-                .iter()
-                .enumerate()
-                .map(|(stage, datum)| tableau.implicit_entry(stages, stage) * datum)
-                .sum();
-            let is_flux = matches!(window.sweep.direction.sides[side], Condition::Flux(_));
-            return data.iter_mut().filter(|_| is_flux).for_each(|datum| *datum += mean - summed);
-        }
-        data.resize(stages, cubic[0]);
-        let [power, next] = &mut self.powers;
-        power.clear();
-        power.resize(stages, 1.0);
-        for (degree, coefficient) in cubic.into_iter().enumerate().skip(1) {
-            let integral = |row| {
-                (0..=row)
-                    .map(|stage| tableau.implicit_entry(row, stage) * power[stage])
-                    .sum::<f64>()
-            };
-            next.clear();
-            next.extend((0..stages).map(|row| degree as f64 * integral(row)));
-            std::mem::swap(power, next);
-            data.iter_mut().zip(&*power).for_each(|(datum, power)| *datum += coefficient * power);
-        }
     }
 
     /// Sets the rules for `stage`.
@@ -157,15 +95,18 @@ impl Edges {
         let point = direction.on_side(side, window.position);
         let value = self.data[side].get(stage).copied().unwrap_or(0.0);
         // The lines carry u less a level.
-        let robin = |a: f64, b: f64| Rule::Robin {
-            a,
-            b: b / window.width(),
-            value: value - a * window.sweep.survey.level,
-        };
+        let level = window.sweep.survey.level;
+        let robin =
+            |a: f64, b: f64| Rule::Robin { a, b: b / window.width(), value: value - a * level };
         Ok(match &direction.sides[side] {
-            Condition::Flux(_) => {
-                Rule::Total { inward: value, convective: self.convective_part(window, side, time) }
-            }
+            Condition::Flux(term) => Rule::Total {
+                inward: if level == 0.0 || term.is_zero() {
+                    value
+                } else {
+                    value - level * inward_speed(window, side, 0.0, time)
+                },
+                convective: self.convective_part(window, side, time),
+            },
             Condition::Inflow(_)
                 if direction.diffusivity.is_some()
                     && inward_speed(window, side, value, time) <= 0.0 =>

@@ -15,6 +15,7 @@ mod plan;
 mod side_data;
 mod source;
 mod speeds;
+mod stage_data;
 mod stages;
 mod stencil;
 mod stiff;
@@ -213,8 +214,10 @@ impl Work {
             out.copy_from_slice(&new[kept]);
             flow
         };
-        // Waves faster than the survey foresaw would carry a cut end's errors into the segment.
-        if window.ends.contains(&End::Cut) && flow.travel > window.sweep.reach.room {
+        // Waves faster than the survey foresaw would carry a cut end's errors into the segment, and
+        // void the limits on a split step.
+        let is_split = window.sweep.scheme.is_guarded && window.sweep.model.dimensions() > 1;
+        if (is_split || window.ends.contains(&End::Cut)) && flow.travel > window.sweep.reach.room {
             return Err(window.unstable(window.kept[0]));
         }
         Ok(flow)

@@ -9,32 +9,35 @@ use crate::Term;
 use crate::boundary::Condition;
 use crate::model::Direction;
 
-/// The datum `term` of `side`, `part` of the way through the window's step.
-pub(super) fn datum(window: &Window<'_>, side: usize, term: &Term, part: f64) -> f64 {
-    let direction = window.sweep.direction;
-    let point = direction.on_side(side, window.position);
-    let data = SideData { window, side, term, time: window.time(part) };
-    let plain = term.at(0.0, point, data.time);
-    if window.sweep.model.dimensions() == 1 {
+/// The datum `term` of `side`, `part` of the way through the window's step. `nearest` is the
+/// average next to the side.
+pub(super) fn datum(
+    window: &Window<'_>,
+    (side, term): (usize, &Term),
+    nearest: f64,
+    part: f64,
+) -> f64 {
+    let (sweep, time) = (window.sweep, window.time(part));
+    let point = sweep.direction.on_side(side, window.position);
+    let plain = term.at(0.0, point, time);
+    let is_flux = matches!(sweep.direction.sides[side], Condition::Flux(_));
+    if sweep.model.dimensions() == 1 || (is_flux && term.is_zero()) {
         return plain;
     }
-    if let Some(average) =
-        window.sweep.patches.datum(window.sweep.model, (direction, side), point, data.time)
-    {
+    if let Some(average) = sweep.patches.datum(sweep.model, (sweep.direction, side), point, time) {
         return average;
     }
-    let leads = window.sweep.clocks.map(|clock| clock - (window.start + part * window.duration));
-    let corrected = match direction.sides[side] {
-        Condition::Flux(_) if term.is_zero() => plain,
+    let mut data = SideData { window, side, term, time, u: nearest + sweep.survey.level };
+    if data.fixes_u(point) {
+        data.u = plain / data.share_of_u(point)[1];
+    }
+    let leads = sweep.clocks.map(|clock| clock - (window.start + part * window.duration));
+    let mut correction = data.correction(point, leads);
+    if is_flux {
         // A correction that is odd in τ cancels over a step, so the mass let in stays the given one.
-        Condition::Flux(_) => {
-            plain
-                + (data.advanced(point, leads) - data.advanced(point, leads.map(|lead| -lead)))
-                    / 2.0
-        }
-        _ => data.advanced(point, leads),
-    };
-    if corrected.is_finite() { corrected } else { plain }
+        correction = (correction - data.correction(point, leads.map(|lead| -lead))) / 2.0;
+    }
+    if correction.is_finite() { plain + correction } else { plain }
 }
 
 struct SideData<'a> {
@@ -42,34 +45,47 @@ struct SideData<'a> {
     side: usize,
     term: &'a Term,
     time: f64,
+    /// The state at the side, to first order.
+    u: f64,
 }
 
 impl SideData<'_> {
-    /// The datum for each unit of u; NaN if it says nothing about u.
-    fn unit(&self, point: [f64; 3]) -> f64 {
+    /// What the datum would be if u had no gradient, and the derivative of that in u.
+    fn share_of_u(&self, point: [f64; 3]) -> [f64; 2] {
         let direction = self.window.sweep.direction;
-        let unit = match (&direction.sides[self.side], &direction.flux) {
-            (Condition::Robin { a, .. }, _) => a.at(0.0, point, self.time),
-            (Condition::Flux(_), Some(flux)) if flux.is_linear() => {
-                ([1.0, -1.0][self.side] * flux.speed.at(0.0, point, self.time)).max(0.0)
+        match (&direction.sides[self.side], &direction.flux) {
+            (Condition::Robin { a, .. }, _) => {
+                [self.u, 1.0].map(|u| u * a.at(0.0, point, self.time))
             }
-            (Condition::Flux(_), _) => 0.0,
-            _ => 1.0,
-        };
-        if unit == 0.0 { f64::NAN } else { unit }
-    }
-
-    fn state(&self, point: [f64; 3]) -> f64 {
-        self.term.at(0.0, point, self.time) / self.unit(point)
-    }
-
-    /// The datum at `point` once each other axis has run for its lead.
-    fn advanced(&self, point: [f64; 3], leads: [f64; 3]) -> f64 {
-        let sweep = self.window.sweep;
-        let (u, unit) = (self.state(point), self.unit(point));
-        if !u.is_finite() {
-            return u;
+            (Condition::Flux(_), Some(flux)) => {
+                [flux.at(self.u, point, self.time), flux.speed.at(self.u, point, self.time)]
+                    .map(|outward| [outward, -outward][self.side])
+            }
+            (Condition::Flux(_), None) => [0.0; 2],
+            _ => [self.u, 1.0],
         }
+    }
+
+    /// Whether the datum is all but a multiple of u.
+    fn fixes_u(&self, point: [f64; 3]) -> bool {
+        let direction = self.window.sweep.direction;
+        let Condition::Flux(_) = direction.sides[self.side] else {
+            return direction.sides[self.side].imposed_value(point, self.time).is_some();
+        };
+        let diffusivity =
+            direction.diffusivity.as_ref().map_or(0.0, |term| term.at(0.0, point, self.time));
+        direction.is_linear() && self.share_of_u(point)[1] * direction.axis.width() > diffusivity
+    }
+
+    /// The rest of the datum. Along the side it varies as the datum would if only u did.
+    fn rest(&self, point: [f64; 3]) -> f64 {
+        self.term.at(0.0, point, self.time) - self.share_of_u(point)[0]
+    }
+
+    /// The change in the datum at `point` once each other axis has run for its lead.
+    fn correction(&self, point: [f64; 3], leads: [f64; 3]) -> f64 {
+        let sweep = self.window.sweep;
+        let (rest, unit) = (self.rest(point), self.share_of_u(point)[1]);
         let (mut foot, mut change) = (point, 0.0);
         for other in
             sweep.model.directions.iter().filter(|other| other.index != sweep.direction.index)
@@ -77,24 +93,19 @@ impl SideData<'_> {
             let lead = leads[other.index];
             if let Some(flux) = &other.flux {
                 // Following the characteristic, unlike a derivative, is bounded at a jump in the data.
-                foot = other.shifted(foot, -lead * flux.speed.at(u, point, self.time));
-                let slope = other.flux_slope(
-                    u - sweep.survey.level,
-                    point,
-                    self.time,
-                    other.axis.width() / 2.0,
-                );
-                let stretch =
-                    lead * other.flux_slope(1.0, point, self.time, other.axis.width() / 2.0);
-                change -=
-                    lead * slope / if flux.is_linear() { stretch.abs().max(1.0) } else { 1.0 };
+                foot = other.shifted(foot, -lead * flux.speed.at(self.u, point, self.time));
+                let spread =
+                    |u| lead * other.flux_slope(u, point, self.time, other.axis.width() / 2.0);
+                change -= if flux.is_linear() {
+                    spread(1.0).clamp(-1.0, 1.0) * (unit * (self.u - sweep.survey.level) + rest)
+                } else {
+                    unit * spread(self.u)
+                };
             }
             change += self.diffusion(other, point, lead);
-            change += self.reaction(u, point, lead / sweep.model.dimensions() as f64);
+            change += unit * self.reaction(self.u, point, lead / sweep.model.dimensions() as f64);
         }
-        let is_comparable = (0.5..=2.0).contains(&(self.unit(foot) / unit));
-        let upstream = Some(self.state(foot)).filter(|state| is_comparable && state.is_finite());
-        unit * (upstream.unwrap_or(u) + change)
+        change + Some(self.rest(foot) - rest).filter(|upstream| upstream.is_finite()).unwrap_or(0.0)
     }
 
     fn diffusion(&self, other: &Direction, point: [f64; 3], lead: f64) -> f64 {
@@ -106,7 +117,7 @@ impl SideData<'_> {
         // A stencil as wide as the diffusion length keeps the change below the data's variation.
         let step = other.axis.width().max((2.0 * at(0.0) * lead.abs()).sqrt());
         let u =
-            [-2.0, -1.0, 0.0, 1.0, 2.0].map(|steps| self.state(other.shifted(point, steps * step)));
+            [-2.0, -1.0, 0.0, 1.0, 2.0].map(|steps| self.rest(other.shifted(point, steps * step)));
         let curvature = |centre: usize| (u[centre + 1] - 2.0 * u[centre] + u[centre - 1]).abs();
         let (below, above) = (at(-step / 2.0), at(step / 2.0));
         let change = above * (u[3] - u[2]) - below * (u[2] - u[1]);

@@ -156,11 +156,16 @@ impl Setup {
         (wanted, safe)
     }
 
-    /// Pure convection is made safe by limits known beforehand. Anything else is checked now and then.
+    /// Convection on one line, and transport with no sides, are made safe by limits known beforehand.
+    /// Anything else is checked now and then.
     fn is_checked(&self, survey: &Survey, next: &Progress, step: f64) -> bool {
         let has_large_mean = self.background.abs() > 2.0 * survey.range.width();
-        let needs_checks =
-            self.model.has_diffusion() || self.model.source.is_some() || has_large_mean;
+        let is_split_roughly = self.model.dimensions() > 1
+            && (!self.model.is_linear() || self.model.has_physical_side());
+        let needs_checks = self.model.has_diffusion()
+            || self.model.source.is_some()
+            || has_large_mean
+            || is_split_roughly;
         let is_due =
             next.steps >= next.control.next_check || step > 1.5 * next.control.checked_step;
         self.request.goal != Goal::Safe || (needs_checks && is_due)

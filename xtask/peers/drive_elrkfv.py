@@ -15,9 +15,9 @@ CASES = Path(__file__).parent / "cases"
 
 # For each problem: its case file, the coarsest grid, and the CFL numbers to try.
 SEARCH: dict[str, tuple[str, int, tuple[float, ...]]] = {
-    "rotation": ("rotation.toml", 32, (32, 64, 128, 16, 8)),
-    "swirl": ("swirl.toml", 64, (64, 128, 256, 96, 48, 32, 16)),
-    "half-swirl": ("swirl.toml", 48, (32, 48, 64, 96, 24, 16)),
+    "rotation": ("rotation.toml", 32, (24, 16, 32, 12, 64)),
+    "swirl": ("swirl.toml", 64, (48, 64, 56, 40, 32)),
+    "half-swirl": ("swirl.toml", 48, (32, 40, 48, 24, 16)),
     "advection-diffusion": ("advection-diffusion.toml", 12, (1, 2, 4, 8, 1.5, 0.5)),
     "viscous-burgers": ("viscous-burgers.toml", 12, (0.5, 1, 2, 0.7, 0.35, 0.25)),
     "shock": ("shock.toml", 100, (32, 128, 64, 16, 8, 2)),

@@ -71,7 +71,7 @@ pub fn queue_schemes(options: &Options, jobs: &mut Jobs) -> WriteUp {
         study(
             "variable-speed-1d",
             "traced",
-            step_alone(200, 6),
+            grid_and_step(100, 2),
             4.0,
             (|builder| builder.characteristics(Characteristics::Traced))
                 as fn(SolverBuilder) -> SolverBuilder,

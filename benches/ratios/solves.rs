@@ -35,9 +35,18 @@ fn wave(shape: &[usize]) -> Field {
 fn stirred(shape: &[usize]) -> (SolverBuilder, f64) {
     fn equation<const D: usize>() -> Equation {
         let component = |axis: usize| match axis {
-            0 => Term::new(|at: [f64; D], _| 0.5 + 0.25 * sin(at[0]) + 0.25 * cos(at[D - 1])),
-            1 => Term::new(|at: [f64; D], _| 0.5 + 0.25 * sin(at[1 % D]) + 0.25 * cos(at[0])),
-            _ => Term::new(|at: [f64; D], _| 0.5 + 0.25 * sin(at[2 % D]) + 0.25 * cos(at[0])),
+            0 => Term::new(
+                #[inline(always)]
+                |at: [f64; D], _| 0.5 + 0.25 * sin(at[0]) + 0.25 * cos(at[D - 1]),
+            ),
+            1 => Term::new(
+                #[inline(always)]
+                |at: [f64; D], _| 0.5 + 0.25 * sin(at[1 % D]) + 0.25 * cos(at[0]),
+            ),
+            _ => Term::new(
+                #[inline(always)]
+                |at: [f64; D], _| 0.5 + 0.25 * sin(at[2 % D]) + 0.25 * cos(at[0]),
+            ),
         };
         let steady = |axis| Flux::linear(component(axis).independent_of(&[Variable::T]));
         (0..D).fold(Equation::new(), |equation, axis| equation.flux(axis, steady(axis)))
@@ -68,7 +77,7 @@ pub(crate) fn sizes(ratios: &mut Ratios) {
     let shapes: [(&str, &[usize], &[usize]); 3] = [
         ("ten times the cells, 1D", &[1_000_000], &[100_000]),
         ("ten times the cells, 2D", &[1265; 2], &[400; 2]),
-        ("ten times the cells, 3D", &[138; 3], &[64; 3]),
+        ("ten times the cells, 3D", &[112; 3], &[52; 3]),
     ];
     for (name, large, small) in shapes {
         let mut once = stirred_steps(1, small, 1);
@@ -98,13 +107,16 @@ pub(crate) fn inlet(ratios: &mut Ratios) {
 }
 
 pub(crate) fn formulas(ratios: &mut Ratios) {
-    let strength = |t: f64| PI * cos(PI * t / 1.5);
-    let swirl = Equation::transport(move |[x, y], t| {
-        [
-            -cos(x / 2.0).powi(2) * (sin(y) * strength(t)),
-            cos(y / 2.0).powi(2) * (sin(x) * strength(t)),
-        ]
-    });
+    let swirl = Equation::transport(
+        #[inline(always)]
+        |[x, y], t| {
+            let strength = PI * cos(PI * t / 1.5);
+            [
+                -cos(x / 2.0).powi(2) * (sin(y) * strength),
+                cos(y / 2.0).powi(2) * (sin(x) * strength),
+            ]
+        },
+    );
     let swirl_text = r#"
         domain = { x = ["-pi", "pi"], y = ["-pi", "pi"], cells = 200 }
         boundary = { x = "periodic", y = "periodic" }

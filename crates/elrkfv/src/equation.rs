@@ -87,7 +87,10 @@ impl Equation {
     pub fn transport<const D: usize>(
         velocity: impl Fn([f64; D], f64) -> [f64; D] + Send + Sync + 'static,
     ) -> Self {
-        let velocities = components(move |_, position, time| velocity(position, time));
+        let velocities = components(
+            #[inline(always)]
+            move |_, position, time| velocity(position, time),
+        );
         velocities.enumerate().fold(Self::new(), |equation, (axis, velocity)| {
             equation.flux(axis, Flux::linear(velocity.independent_of(&[Variable::U])))
         })
@@ -99,8 +102,14 @@ impl Equation {
         flux: impl Fn(f64) -> [f64; D] + Send + Sync + 'static,
         derivative: impl Fn(f64) -> [f64; D] + Send + Sync + 'static,
     ) -> Self {
-        let fluxes =
-            components(move |u, _, _| flux(u)).zip(components(move |u, _, _| derivative(u)));
+        let fluxes = components(
+            #[inline(always)]
+            move |u, _, _| flux(u),
+        )
+        .zip(components(
+            #[inline(always)]
+            move |u, _, _| derivative(u),
+        ));
         let of_u =
             |term: Term| term.independent_of(&[Variable::X, Variable::Y, Variable::Z, Variable::T]);
         fluxes.enumerate().fold(Self::new(), |equation, (axis, (flux, derivative))| {
@@ -154,7 +163,10 @@ fn components<const D: usize>(
         ($axis:literal) => {
             ($axis < D).then(|| {
                 let function = Arc::clone(&function);
-                Term::of_state(move |u, position, time| function(u, position, time)[$axis % D])
+                Term::of_state(
+                    #[inline(always)]
+                    move |u, position, time| function(u, position, time)[$axis % D],
+                )
             })
         };
     }

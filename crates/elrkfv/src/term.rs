@@ -74,6 +74,9 @@ pub trait Evaluate: Send + Sync {
 }
 
 /// A coefficient, flux, source or boundary datum: a number, a closure or an [`Evaluate`].
+///
+/// A closure is vectorised if the compiler inlines it. For a long one, put `#[inline(always)]` before
+/// it, and take sin, cos and exp from the crate `elrkfv-elementary`.
 #[derive(Clone)]
 pub struct Term {
     function: Arc<dyn Evaluate>,
@@ -87,8 +90,11 @@ impl Term {
     pub fn new<const D: usize>(
         function: impl Fn([f64; D], f64) -> f64 + Send + Sync + 'static,
     ) -> Self {
-        Self::of_state(move |_, position, time| function(position, time))
-            .independent_of(&[Variable::U])
+        Self::of_state(
+            #[inline(always)]
+            move |_, position, time| function(position, time),
+        )
+        .independent_of(&[Variable::U])
     }
 
     /// A function of the solution, position and time.

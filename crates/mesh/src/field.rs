@@ -1,3 +1,5 @@
+use rayon::prelude::*;
+
 use crate::{Error, Grid};
 
 /// One finite average for each cell of a grid, in the grid's order.
@@ -116,7 +118,11 @@ fn check(grid: &Grid, values: &[f64]) -> Result<(), Error> {
     }
     // Without an early exit inside a block the test vectorises.
     let is_finite = |block: &[f64]| block.iter().fold(true, |all, value| all & value.is_finite());
-    if values.chunks(1024).all(is_finite) {
+    const BLOCK: usize = 1 << 15;
+    let is_large = values.len() > 2 * BLOCK && rayon::current_num_threads() > 1;
+    let are_finite =
+        if is_large { values.par_chunks(BLOCK).all(is_finite) } else { is_finite(values) };
+    if are_finite {
         return Ok(());
     }
     let cell = values.iter().position(|value| !value.is_finite()).unwrap_or_default();

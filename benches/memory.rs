@@ -4,7 +4,7 @@ use std::error::Error;
 use std::f64::consts::TAU;
 
 use elementary::{cos, sin};
-use elrkfv::{Axis, Boundary, Equation, Field, Grid, Solver};
+use elrkfv::{Axis, Boundary, Equation, Field, Flux, Grid, Solver, Term, Variable};
 use peak_alloc::PeakAlloc;
 
 #[global_allocator]
@@ -12,9 +12,19 @@ static MEMORY: PeakAlloc = PeakAlloc;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let grid = Grid::new([Axis::new(0.0..TAU, 256); 3])?;
-    let initial = Field::average(&grid, |[x, y, z]| sin(x) * cos(y + z))?;
+    let initial = Field::new(
+        grid.clone(),
+        (0..grid.cells())
+            .map(|cell| grid.centre(cell))
+            .map(|[x, y, z]| sin(x) * cos(y + z))
+            .collect(),
+    )?;
     // Error control around Richardson extrapolation holds the most fields at once.
-    let equation = Equation::transport(|[_, y, _], _| [sin(y), 1.0, 0.5])
+    let shear =
+        Term::new(|[_, y, _], _| sin(y)).independent_of(&[Variable::X, Variable::Z, Variable::T]);
+    let equation = Equation::new()
+        .flux(0, Flux::linear(shear))
+        .flux(1, Flux::linear(1.0))
         .diffusivity(1e-3)
         .boundaries(Boundary::periodic());
     let mut solver = Solver::builder(equation, initial).tolerance(1e-3).end(0.1).build()?;

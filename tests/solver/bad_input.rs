@@ -58,7 +58,8 @@ fn a_failed_step_leaves_the_last_good_state() {
     };
     let one = |equation| Solver::builder(equation, wave()).step(0.25);
     let turning = Equation::new().flux(0, Flux::linear(late(-1.0, |_| 1.0)));
-    let cases: [(SolverBuilder, fn(&Error) -> bool); 5] = [
+    type Check = fn(&Error) -> bool;
+    let cases: [(SolverBuilder, Check); 5] = [
         (one(ring().flux(0, Flux::linear(late(1.0, |x| 9.0 * x.sin())))).unguarded(), |e| {
             matches!(e, Error::CrossedLines { .. })
         }),

@@ -17,7 +17,8 @@ fn inflow_keeps_fourth_order_at_large_steps() {
             u - (u - 1.0 - 0.1 * sin) / (1.0 + 0.4 * t * cos)
         })
     };
-    let cases: [(&str, Flux, fn(f64, f64) -> f64); 3] = [
+    type Solution = fn(f64, f64) -> f64;
+    let cases: [(&str, Flux, Solution); 3] = [
         ("linear", speeding, wave),
         ("Burgers", burgers(), steepening),
         ("Burgers, flux inlet", burgers(), steepening),

@@ -6,6 +6,8 @@ use elrkfv::{Boundary, Equation, Error, Field, Flux, Solver, Tableau, Term, Vari
 
 use crate::common::*;
 
+type OfTime = fn(f64) -> f64;
+
 fn empty(grid: &elrkfv::Grid) -> Field {
     Field::new(grid.clone(), vec![0.0; grid.cells()]).unwrap()
 }
@@ -68,7 +70,7 @@ fn a_narrow_source_that_moves_and_reacts_delivers_its_mass_in_two_dimensions() {
 
 #[test]
 fn a_short_pulse_is_not_stepped_over() {
-    let pulses: [(fn(f64) -> f64, f64); 2] = [
+    let pulses: [(OfTime, f64); 2] = [
         (|t| indicator((t - 3.05).abs() < 0.05), 1e-12),
         (|t| 0.1 * (-((t - 6.3) / 0.02).powi(2)).exp() / (0.02 * PI.sqrt()), 1e-5),
     ];
@@ -111,7 +113,7 @@ fn depletion_does_not_leap_the_pole_of_a_saturating_reaction() {
 
 #[test]
 fn a_source_may_start_gently_from_nothing() {
-    let ramps: [(fn(f64) -> f64, f64); 2] = [
+    let ramps: [(OfTime, f64); 2] = [
         (|t| (t - 1.0).max(0.0), 0.5),
         (|t| (-(20.0 * (t - 1.0)).powi(2)).exp(), PI.sqrt() / 20.0),
     ];

@@ -15,10 +15,13 @@ const MISSED: f64 = 1e-4;
 /// The boxes in which a side is searched, if that must be done at every step.
 const UNSTEADY_RESOLUTION: usize = 1024;
 
+/// A face's number on its side, and its averages at three times.
+type Patch = (usize, [f64; 3]);
+
 #[derive(Debug, Default)]
 pub(crate) struct Patches {
-    /// For each axis and side: the faces by number, with their averages at `times`.
-    faces: [[Vec<(usize, [f64; 3])>; 2]; 3],
+    /// For each axis and side, in order.
+    faces: [[Vec<Patch>; 2]; 3],
     times: [f64; 3],
 }
 
@@ -76,7 +79,7 @@ fn search(
     term: &Term,
     gauss: &GaussRule,
     times: [f64; 3],
-) -> Result<Vec<(usize, [f64; 3])>, mesh::Error> {
+) -> Result<Vec<Patch>, mesh::Error> {
     let grid = Grid::new(others(model, direction).map(|other| other.axis))?;
     let axes: Vec<usize> = others(model, direction).map(|other| other.index).collect();
     let at = |time: f64| {

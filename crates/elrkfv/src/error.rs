@@ -10,45 +10,58 @@ pub enum Error {
     #[error(transparent)]
     Mesh(#[from] mesh::Error),
     #[error("invalid {what}: {reason}")]
+    #[non_exhaustive]
     Invalid { what: &'static str, reason: String },
     #[error("the {} axis has no boundary condition", AXIS_NAMES[*axis])]
+    #[non_exhaustive]
     MissingBoundary { axis: usize },
     #[error("the {} axis is periodic on one side only", AXIS_NAMES[*axis])]
+    #[non_exhaustive]
     HalfPeriodic { axis: usize },
     #[error(
         "the flow enters at {}, t = {time}, where the boundary gives a gradient but there is no \
          diffusion to act on it: give a value or a flux there",
         Place(position)
     )]
+    #[non_exhaustive]
     GradientAtInlet { position: Vec<f64>, time: f64 },
     #[error("the diffusivity is negative ({value}) at {}, t = {time}", Place(position))]
+    #[non_exhaustive]
     NegativeDiffusivity { value: f64, position: Vec<f64>, time: f64 },
     #[error("the {term} is not finite at {}, t = {time}", Place(position))]
+    #[non_exhaustive]
     NotFinite { term: &'static str, position: Vec<f64>, time: f64 },
     #[error(
         "the integrator {integrator} is explicit, and diffusion needs an implicit one such as ark4"
     )]
+    #[non_exhaustive]
     ExplicitWithDiffusion { integrator: String },
     #[error(
         "the splitting {splitting} sweeps backward in time, which is unsound with {obstacle}: use \
          strang or richardson4"
     )]
+    #[non_exhaustive]
     BackwardSweep { splitting: &'static str, obstacle: &'static str },
     #[error("t = {time} is outside the data, which run from t = {first} to {last}")]
+    #[non_exhaustive]
     OutsideData { time: f64, first: f64, last: f64 },
     #[error(
         "the bounds cannot be kept: {cause} takes u past {bound} at {}, t = {time}",
         Place(position)
     )]
+    #[non_exhaustive]
     BoundsUnreachable { cause: &'static str, bound: f64, position: Vec<f64>, time: f64 },
     #[error("the traceback lines cross at {}, t = {time}: the step is too long", Place(position))]
+    #[non_exhaustive]
     CrossedLines { position: Vec<f64>, time: f64 },
     #[error("no step is short enough to be stable at {}, t = {time}", Place(position))]
+    #[non_exhaustive]
     Unstable { position: Vec<f64>, time: f64 },
     #[error(
         "the solution blows up at {}, t = {time}, where it has reached {value:e}",
         Place(position)
     )]
+    #[non_exhaustive]
     BlowUp { value: f64, position: Vec<f64>, time: f64 },
 }
 

@@ -101,6 +101,12 @@ pub(crate) fn largest_magnitude(values: &[f64]) -> f64 {
     fold(values, 0.0, |value, total| greater(value.abs(), total), greater)
 }
 
+/// Where the magnitude is greatest.
+pub(crate) fn index_of_largest(values: &[f64]) -> usize {
+    let largest = largest_magnitude(values);
+    values.iter().position(|value| value.abs() == largest).unwrap_or_default()
+}
+
 pub(crate) fn all_finite(values: &[f64]) -> bool {
     fold(values, 0.0, |value, total| value * 0.0 + total, |a, b| a + b) == 0.0
 }

@@ -8,7 +8,7 @@ use super::stages::Flow;
 use super::window::{End, Window};
 use crate::Error;
 use crate::slices::{
-    Span, add_scaled, largest_magnitude, net_inflow, sized, sum, sum_of_distances,
+    Span, add_scaled, index_of_largest, largest_magnitude, net_inflow, sized, sum, sum_of_distances,
 };
 
 const MOST_ITERATIONS: usize = 25;
@@ -169,9 +169,4 @@ impl Stiff {
         }
         flow
     }
-}
-
-fn index_of_largest(values: &[f64]) -> usize {
-    let largest = largest_magnitude(values);
-    values.iter().position(|value| value.abs() == largest).unwrap_or_default()
 }

@@ -7,7 +7,7 @@ use timestepping::step_factor;
 use super::proposal::{CRAWL, Proposal};
 use super::{Setup, Solver, rest};
 use crate::control::{Comparison, Goal, Trial};
-use crate::slices::{Span, all_finite, map_chunks};
+use crate::slices::{Span, all_finite, index_of_largest, map_chunks};
 use crate::stepper::{Stepped, Stepper, Stride};
 use crate::{Error, Progress, bounds, jumps};
 
@@ -46,7 +46,7 @@ impl Solver {
             position: model.place(model.grid.centre(cell)),
             time: stride.start,
         };
-        let peak = || unstable(super::diagnosis::peak(field.values()));
+        let peak = || unstable(index_of_largest(field.values()));
         if proposal.arrival == next.time || next.control.crawling > MOST_CRAWLING {
             return Err(peak());
         }

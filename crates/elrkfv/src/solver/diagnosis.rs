@@ -2,16 +2,10 @@
 
 use super::Solver;
 use crate::Error;
-use crate::slices::largest_magnitude;
+use crate::slices::index_of_largest;
 
 /// The growth past the initial data that makes a failure a blow-up.
 const BLOWN_UP: f64 = 1e3;
-
-/// The cell where |u| is greatest.
-pub(super) fn peak(values: &[f64]) -> usize {
-    let largest = largest_magnitude(values);
-    values.iter().position(|value| value.abs() == largest).unwrap_or_default()
-}
 
 impl Solver {
     /// The most telling error, given that a `step` from the present state ended in `error`.
@@ -20,7 +14,7 @@ impl Solver {
             return error;
         }
         let (model, values, time) = (&self.setup.model, self.field.values(), self.time());
-        let highest = peak(values);
+        let highest = index_of_largest(values);
         let blow_up = Error::BlowUp {
             value: values[highest],
             position: model.place(model.grid.centre(highest)),

@@ -5,7 +5,7 @@ use std::hint::black_box;
 use faer::linalg::solvers::Solve;
 use faer::sparse::{SparseColMat, Triplet};
 use faer::{Mat, Side};
-use timestepping::{BandMatrix, BandSolver};
+use timestepping::{BandBatch, BandMatrix, BandSolver};
 use weno_ao::{Order, Polynomials, Weno};
 
 use crate::{Ratios, Work, timed};
@@ -40,8 +40,7 @@ pub(crate) fn reconstruction(ratios: &mut Ratios) {
 /// faer gets its best case: a symmetric matrix, and all the lines at once.
 pub(crate) fn band_systems(ratios: &mut Ratios) {
     let row = [0.0, 1.0, -16.0, 31.0, -16.0, 1.0, 0.0];
-    let mut matrix = BandMatrix::default();
-    (matrix.rows, matrix.is_cyclic) = (vec![row; CELLS], true);
+    let matrix = BandMatrix::from_rows([row; CELLS], true);
     let in_row = |row| {
         matrix
             .entries(row)
@@ -67,4 +66,45 @@ pub(crate) fn band_systems(ratios: &mut Ratios) {
         timed(|| (0..LINES).for_each(|line| band.solve(lines.col_as_slice_mut(line)).unwrap()))
     });
     ratios.compare("periodic solves", "", [("faer", by_faer), ("band kernel", by_band)]);
+}
+
+/// Each line has its own matrix, which is used once, as on moving cells; or all share one.
+pub(crate) fn batches(ratios: &mut Ratios) {
+    let matrices: [_; BandBatch::LINES] = std::array::from_fn(|line| {
+        let row = |cell: usize| {
+            let d = 1.5 + ((cell + line) as f64).sin();
+            [0.0, d, -16.0 * d, 1.0 + 30.0 * d, -16.0 * d, d, 0.0]
+        };
+        BandMatrix::from_rows((0..CELLS).map(row), true)
+    });
+    let right: Vec<f64> = (0..CELLS * LINES).map(|index| (index as f64).sin()).collect();
+    for (name, is_shared) in [("systems that differ", false), ("systems that are alike", true)] {
+        let (mut single, mut batch) = (BandSolver::default(), BandBatch::default());
+        single.factor(&matrices[0]).unwrap();
+        batch.factor(&[&matrices[0]]).unwrap();
+        let one_by_one = Box::new(|| {
+            let mut lines = right.clone();
+            timed(|| {
+                for (line, matrix) in lines.chunks_mut(CELLS).zip(matrices.iter().cycle()) {
+                    if !is_shared {
+                        single.factor(matrix).unwrap();
+                    }
+                    single.solve(line).unwrap();
+                }
+            })
+        });
+        let batched = Box::new(|| {
+            let mut values = right.clone();
+            let mut lines: Vec<_> = values.chunks_mut(CELLS).collect();
+            timed(|| {
+                for lines in lines.chunks_mut(BandBatch::LINES) {
+                    if !is_shared {
+                        batch.factor(&matrices.each_ref()).unwrap();
+                    }
+                    batch.solve(lines).unwrap();
+                }
+            })
+        });
+        ratios.compare(name, "", [("one by one", one_by_one), ("batched", batched)]);
+    }
 }

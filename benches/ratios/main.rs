@@ -55,6 +55,7 @@ fn main() {
     let mut ratios = Ratios { criterion, lines: Vec::new() };
     kernels::reconstruction(&mut ratios);
     kernels::band_systems(&mut ratios);
+    kernels::batches(&mut ratios);
     solves::threads(&mut ratios);
     solves::sizes(&mut ratios);
     solves::inlet(&mut ratios);

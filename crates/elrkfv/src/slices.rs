@@ -1,5 +1,6 @@
 //! Vectorised loops over slices. The order of every sum is fixed, whatever the threads.
 
+use fearless_simd::prelude::*;
 use rayon::prelude::*;
 
 const LANES: usize = 8;
@@ -115,10 +116,41 @@ pub(crate) fn all_finite(values: &[f64]) -> bool {
 #[inline]
 pub(crate) fn add_scaled(target: &mut [f64], weight: f64, values: &[f64]) {
     if weight != 0.0 {
-        vectorised!(for (target, value) in target.iter_mut().zip(values) {
-            *target += weight * value;
-        });
+        add_terms(target, [(weight, values)]);
     }
+}
+
+/// Adds to `target` each of the `terms`, a weight and its values, taking up to four in a pass.
+#[inline]
+pub(crate) fn add_combination<'a>(
+    target: &mut [f64],
+    terms: impl Iterator<Item = (f64, &'a [f64])>,
+) {
+    let (mut held, mut count) = ([(0.0, &[][..]); 4], 0);
+    for term in terms.filter(|term| term.0 != 0.0) {
+        held[count] = term;
+        count = (count + 1) % held.len();
+        if count == 0 {
+            add_terms(target, held);
+        }
+    }
+    let [a, b, c, _] = held;
+    match count {
+        1 => add_terms(target, [a]),
+        2 => add_terms(target, [a, b]),
+        3 => add_terms(target, [a, b, c]),
+        _ => {}
+    }
+}
+
+fn add_terms<const N: usize>(target: &mut [f64], terms: [(f64, &[f64]); N]) {
+    update_lanes!(lanes in target => {
+        let mut total = lanes.load(target);
+        for term in 0..N {
+            total = lanes.load(terms[term].1).mul_add(terms[term].0, total);
+        }
+        total
+    });
 }
 
 /// What each cell gains from the `fluxes` through its two faces.

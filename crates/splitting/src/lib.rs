@@ -29,9 +29,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod operator;
 mod schedule;
 mod sweep;
 mod tile;
 
+pub use operator::LineOperator;
 pub use schedule::{Branch, Splitting, Sweep};
-pub use sweep::{Across, LineOperator, Sweeper};
+pub use sweep::{Across, Sweeper};

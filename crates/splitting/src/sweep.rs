@@ -2,33 +2,16 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use fearless_simd::{Level, dispatch};
 use mesh::{Extension, GaussRule, Grid};
 use ndarray::{ArrayView3, ArrayViewMut3, Axis};
 use rayon::prelude::*;
 use weno_ao::Weno;
 
+use crate::operator::{LineOperator, Queue, QueueMemory, Share, add_weighted};
 use crate::tile::{Span, gather, scatter};
 
 /// The planes and rows of a tile. They do not depend on the threads, so neither does any sum.
 const TILE: [usize; 2] = [8, 16];
-
-/// What a sweep does to one line. It also reports `TALLIES` numbers, such as the mass let in.
-pub trait LineOperator<const TALLIES: usize>: Sync {
-    /// Memory that is kept from line to line. Results must not depend on what it holds.
-    type Scratch: Default + Send;
-    /// Why a line could not be done.
-    type Error: Send;
-
-    /// Fills `new` from `old`, the averages along the line through `position`.
-    fn apply(
-        &self,
-        position: [f64; 3],
-        old: &[f64],
-        new: &mut [f64],
-        scratch: &mut Self::Scratch,
-    ) -> Result<[f64; TALLIES], Self::Error>;
-}
 
 /// How a field is reconstructed across the lines of a sweep.
 #[derive(Clone, Copy, Debug)]
@@ -65,7 +48,7 @@ struct Workspace<Scratch> {
     tile: Vec<f64>,
     gauss_planes: Vec<f64>,
     gauss_lines: Vec<f64>,
-    advanced: Vec<f64>,
+    queue: QueueMemory,
     result: Vec<f64>,
     scratch: Scratch,
 }
@@ -120,8 +103,13 @@ impl<Scratch: Default + Send> Sweeper<Scratch> {
         let old = ArrayView3::from_shape(shape, old).expect("checked above").permuted_axes(order);
         let new =
             ArrayViewMut3::from_shape(shape, new).expect("resized above").permuted_axes(order);
-        let tiles: Vec<_> = cut(new, 0)
-            .flat_map(|(plane, slab)| cut(slab, 1).map(move |(row, tile)| ([plane, row], tile)))
+        // Tiles have a number of rows whose Gauss lines fill whole batches.
+        let (batch, points) = (operator.batch().max(1), directions[1].rule.nodes().len());
+        let grain = if batch % points == 0 { batch / points } else { batch };
+        let tiles: Vec<_> = cut(new, 0, 1)
+            .flat_map(|(plane, slab)| {
+                cut(slab, 1, grain).map(move |(row, tile)| ([plane, row], tile))
+            })
             .collect();
         let sweep_tile = |(first, tile): ([usize; 2], ArrayViewMut3<'_, f64>)| {
             let spans = [0, 1].map(|side| Span {
@@ -160,38 +148,34 @@ impl<Scratch: Default + Send> Sweeper<Scratch> {
     ) -> Result<[f64; TALLIES], Operator::Error> {
         let cells = tile.len_of(Axis(2));
         let plane_length = rows.slots() * cells;
-        work.advanced.resize(cells, 0.0);
         let (mut total, mut position) = ([0.0; TALLIES], [0.0; 3]);
         for (plane_slot, plane) in planes.lines.clone().enumerate() {
             let stencil = &work.tile[plane_slot * plane_length..];
-            // Only changes are averaged back, so rounding in the weights cannot leak mass.
             let own_rows = &stencil[outer.halo * plane_length + inner.halo * cells..];
             work.result.clear();
             work.result.extend_from_slice(&own_rows[..rows.lines.len() * cells]);
+            let mut queue = Queue {
+                operator,
+                batch: operator.batch(),
+                scratch: &mut work.scratch,
+                memory: &mut work.queue,
+                rows: &mut work.result,
+                total: &mut total,
+            };
             let gauss_planes = outer.values(weno, stencil, plane_length, &mut work.gauss_planes);
             for (outer_point, gauss_plane) in gauss_planes.chunks_exact(plane_length).enumerate() {
                 let outer_weight = outer.place(&self.grid, plane, outer_point, &mut position);
-                for (row_slot, result) in work.result.chunks_exact_mut(cells).enumerate() {
+                for (row_slot, row) in rows.lines.clone().enumerate() {
                     let stencil = &gauss_plane[row_slot * cells..];
                     let lines = inner.values(weno, stencil, cells, &mut work.gauss_lines);
                     for (point, line) in lines.chunks_exact(cells).enumerate() {
-                        let row = rows.lines.start + row_slot;
                         let weight =
                             outer_weight * inner.place(&self.grid, row, point, &mut position);
-                        let tally = operator.apply(
-                            position,
-                            line,
-                            &mut work.advanced,
-                            &mut work.scratch,
-                        )?;
-                        add_weighted(&mut total, weight, &tally);
-                        let lines = work.advanced.iter().zip(line);
-                        dispatch!(Level::new(), _ => for (result, (new, old)) in result.iter_mut().zip(lines) {
-                            *result += weight * (new - old);
-                        });
+                        queue.push(Share { position, row: row_slot, weight }, line)?;
                     }
                 }
             }
+            queue.flush()?;
             scatter(&work.result, plane_slot, &mut tile);
         }
         Ok(total)
@@ -236,23 +220,21 @@ impl Direction<'_> {
     }
 }
 
-/// Cuts `view` along `side` into tiles, each with the number of its first line.
+/// Cuts `view` along `side` at multiples of `grain`. Each tile comes with the number of its first line.
 fn cut(
     view: ArrayViewMut3<'_, f64>,
     side: usize,
+    grain: usize,
 ) -> impl Iterator<Item = (usize, ArrayViewMut3<'_, f64>)> {
     // An even number of equal tiles keeps two threads equally busy on a small grid.
     let lines = view.len_of(Axis(side));
-    let count = lines.div_ceil(TILE[side]).next_multiple_of(2).min(lines);
+    let grains = lines.div_ceil(grain);
+    let count = lines.div_ceil(TILE[side]).next_multiple_of(2).min(grains);
     let mut rest = Some(view);
     (0..count).filter_map(move |tile| {
-        let (first, end) = (tile * lines / count, (tile + 1) * lines / count);
+        let [first, end] = [tile, tile + 1].map(|tile| lines.min(tile * grains / count * grain));
         let (head, tail) = rest.take()?.split_at(Axis(side), end - first);
         rest = Some(tail);
         Some((first, head))
     })
-}
-
-fn add_weighted<const N: usize>(total: &mut [f64; N], weight: f64, tally: &[f64; N]) {
-    total.iter_mut().zip(tally).for_each(|(total, tally)| *total += weight * tally);
 }

@@ -15,10 +15,10 @@ mod analysis;
 mod band;
 mod catalogue;
 mod control;
-mod pivoted;
+
 mod tableau;
 
-pub use band::{BandMatrix, BandSolver};
+pub use band::{BandBatch, BandMatrix, BandSolver};
 pub use control::step_factor;
 pub use tableau::Tableau;
 
@@ -37,6 +37,8 @@ pub enum Error {
     StageTimes { row: usize },
     #[error("a tableau's weights must sum to 1")]
     Inconsistent,
+    #[error("the diagonals of a band matrix must have equal lengths")]
+    Diagonals,
     #[error("the implicit system is singular")]
     Singular,
     #[error("the right-hand side does not have the size of the factored matrix")]

@@ -1,14 +1,18 @@
-//! The diffusion operator of a window: applied, and inverted with factors that are kept for reuse.
+//! The diffusion operator of a window: kept for reuse, applied, and made into an implicit system.
 
 use fearless_simd::prelude::*;
-use timestepping::{BandMatrix, BandSolver};
+use timestepping::BandMatrix;
 
 use super::edge::Rule;
+use super::lockstep::Port;
 use super::nodes::Nodes;
 use super::stencil::{StencilScratch, Stencils, WIDTH, dot, nearest};
 use super::window::{End, Window};
 use crate::slices::{add_scaled, sized};
 use crate::{Error, Term, Variable};
+
+/// The cells on each side of a node that its flux depends on.
+const REACH: usize = WIDTH / 2;
 
 /// Operators kept: enough for the sweep lengths and strips of one step, unless they are huge.
 const KEPT: usize = 8;
@@ -27,13 +31,17 @@ struct Key {
     rules: [Rule; 2],
 }
 
+/// All that the matrix of an implicit stage depends on.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Label {
+    weight: f64,
+    key: Key,
+}
+
 #[derive(Default)]
 struct Operator {
     key: Option<Key>,
     stencils: Stencils,
-    solver: BandSolver,
-    /// The weight on the operator in the system that `solver` holds.
-    factored_for: Option<f64>,
 }
 
 #[derive(Default)]
@@ -42,9 +50,7 @@ pub(super) struct Diffusion {
     operators: Vec<Operator>,
     rules: [Rule; 2],
     scratch: StencilScratch,
-    matrix: BandMatrix,
     padded: Vec<f64>,
-    departures: Vec<f64>,
     pub(super) fluxes: Vec<f64>,
 }
 
@@ -96,7 +102,7 @@ impl Diffusion {
         self.operators[..=slot].rotate_right(1);
         if found.is_none() || key.is_none() {
             let operator = &mut self.operators[0];
-            (operator.key, operator.factored_for) = (None, None);
+            operator.key = None;
             operator.stencils.build(window, diffusivity, nodes, rules, &mut self.scratch)?;
             operator.key = key;
         }
@@ -109,34 +115,61 @@ impl Diffusion {
 
     /// Sets `fluxes` from `masses`.
     pub(super) fn apply(&mut self, window: &Window<'_>, nodes: &Nodes, masses: &[f64]) {
-        let Stencils { weights, sides, .. } = &self.operators[0].stencils;
-        let (cells, count) = (window.cells, window.cells + 1);
-        // A constant has no flux, and taking one off keeps a large mean out of the rounding.
-        let level = if window.ends.contains(&End::Zero) {
-            0.0
-        } else {
-            masses[0] / nodes.widths().map_or(1.0, |w| w[0])
-        };
-        let departures = sized(&mut self.departures, cells);
+        let (cells, level) = (window.cells, level(window, nodes, masses));
+        let padded = sized(&mut self.padded, cells + WIDTH);
+        let (below, rest) = padded.split_at_mut(REACH);
+        let (departures, above) = rest.split_at_mut(cells);
         match nodes.widths() {
-            Some(widths) => {
-                departures.copy_from_slice(masses);
-                add_scaled(departures, -level, widths);
-            }
-            None => vectorised!(for (departure, mass) in departures.iter_mut().zip(masses) {
-                *departure = mass - level;
+            Some(widths) => for_lanes!(lanes in cells => departures {
+                lanes.store(lanes.load(masses) - lanes.load(widths) * level, departures);
+            }),
+            None => for_lanes!(lanes in cells => departures {
+                lanes.store(lanes.load(masses) - level, departures);
             }),
         }
-        let padded = window.pad(departures, WIDTH / 2, &mut self.padded);
-        let fluxes = sized(&mut self.fluxes, count);
-        for_lanes!(lanes in count => {
+        // No stencil reaches past a side or a cut, so zeros serve for every end but a ring's.
+        let is_ring = window.ends[0] == End::Periodic;
+        for ghost in 0..REACH {
+            below[ghost] = if is_ring { departures[cells - REACH + ghost] } else { 0.0 };
+            above[ghost] = if is_ring { departures[ghost] } else { 0.0 };
+        }
+        let nearest = [0, 1].map(|side| nearest(departures, side));
+
+        let weights = self.operators[0].stencils.weights.each_ref().map(|row| &row[..]);
+        let (padded, fluxes) = (&*padded, sized(&mut self.fluxes, cells + 1));
+        for_lanes!(lanes in cells + 1 => fluxes {
             let mut flux = lanes.splat(0.0);
-            for (offset, weights) in weights.iter().enumerate() {
-                flux = lanes.load(weights).mul_add(lanes.load(&padded[offset..]), flux);
+            for offset in 0..WIDTH {
+                flux = lanes.load(weights[offset]).mul_add(lanes.load(&padded[offset..]), flux);
             }
             lanes.store(flux, fluxes);
         });
-        for (side, (on_cells, on_value)) in sides.iter().enumerate() {
+        self.apply_rules(nearest, level);
+    }
+
+    /// Sets only the fluxes that are tallied: at the ends of an open window, and of its kept cells.
+    pub(super) fn apply_at_bounds(&mut self, window: &Window<'_>, nodes: &Nodes, masses: &[f64]) {
+        let (cells, level) = (window.cells, level(window, nodes, masses));
+        let departure = |cell: usize| {
+            masses
+                .get(cell)
+                .map_or(0.0, |mass| mass - nodes.widths().map_or(1.0, |all| all[cell]) * level)
+        };
+        let weights = &self.operators[0].stencils.weights;
+        for node in [0, window.kept[0], window.kept[1], cells] {
+            let term = |offset: usize| {
+                weights[offset][node] * departure((node + offset).wrapping_sub(REACH))
+            };
+            self.fluxes[node] = (0..WIDTH).map(term).sum();
+        }
+        let nearest = [[0, 1, 2, 3], [1, 2, 3, 4].map(|depth| cells - depth)];
+        self.apply_rules(nearest.map(|cells| cells.map(departure)), level);
+    }
+
+    /// Sets the fluxes at the ends that have rules, from the `nearest` masses less the `level`.
+    fn apply_rules(&mut self, nearest: [[f64; 4]; 2], level: f64) {
+        let cells = self.fluxes.len() - 1;
+        for (side, (on_cells, on_value)) in self.operators[0].stencils.sides.iter().enumerate() {
             let value = match self.rules[side] {
                 Rule::Ghosts => continue,
                 Rule::Total { inward, convective } => {
@@ -144,44 +177,57 @@ impl Diffusion {
                 }
                 Rule::Robin { a, value, .. } => value - a * level,
             };
-            let nearest = nearest(departures, side);
-            fluxes[side * cells] = [1.0, -1.0][side] * (dot(on_cells, &nearest) + on_value * value);
+            self.fluxes[side * cells] =
+                [1.0, -1.0][side] * (dot(on_cells, &nearest[side]) + on_value * value);
         }
     }
 
     /// Solves (1 - weight (operator + diagonal)) x = `values` in place. `diagonal` may be empty.
-    pub(super) fn solve(
-        &mut self,
-        window: &Window<'_>,
+    pub(super) async fn solve(
+        &self,
+        (window, port): (&Window<'_>, &Port),
         weight: f64,
         diagonal: &[f64],
-        values: &mut [f64],
+        values: &mut Vec<f64>,
     ) -> Result<(), Error> {
-        let Operator { stencils, solver, factored_for, .. } = &mut self.operators[0];
-        if *factored_for != Some(weight) || !diagonal.is_empty() {
-            let cells = window.cells;
-            let rows = &mut self.matrix.rows;
-            rows.resize(cells, [0.0; WIDTH + 1]);
-            let [w0, w1, w2, w3, w4, w5] = stencils.weights.each_ref().map(|row| &row[..=cells]);
-            let face = |node: usize| [w0[node], w1[node], w2[node], w3[node], w4[node], w5[node]];
-            let mut lower = face(0).map(|entry| weight * entry);
-            for (cell, row) in rows.iter_mut().enumerate() {
-                let upper = face(cell + 1).map(|entry| weight * entry);
-                let own = 1.0 - weight * diagonal.get(cell).unwrap_or(&0.0);
-                let inner = |offset: usize| upper[offset - 1] - lower[offset];
-                *row =
-                    [-lower[0], inner(1), inner(2), own + inner(3), inner(4), inner(5), upper[5]];
-                lower = upper;
-            }
-            for depth in 0..4 {
-                rows[0][3 + depth] -= weight * stencils.sides[0].0[depth];
-                rows[cells - 1][3 - depth] -= weight * stencils.sides[1].0[depth];
-            }
-            self.matrix.is_cyclic = window.ends[0] == End::Periodic;
-            *factored_for = None;
-            solver.factor(&self.matrix).map_err(|_| window.unstable(0))?;
-            *factored_for = diagonal.is_empty().then_some(weight);
+        let Operator { key, stencils } = &self.operators[0];
+        let label = key.filter(|_| diagonal.is_empty()).map(|key| Label { weight, key });
+        let assemble = |matrix: &mut BandMatrix| {
+            matrix.is_cyclic = window.ends[0] == End::Periodic;
+            assemble(stencils, weight, diagonal, matrix);
+        };
+        if port.solve(label, assemble, values).await { Ok(()) } else { Err(window.unstable(0)) }
+    }
+}
+
+/// A constant has no flux, and taking this one off keeps a large mean out of the rounding.
+fn level(window: &Window<'_>, nodes: &Nodes, masses: &[f64]) -> f64 {
+    let width = nodes.widths().map_or(1.0, |widths| widths[0]);
+    if window.ends.contains(&End::Zero) { 0.0 } else { masses[0] / width }
+}
+
+/// Sets the entries of `matrix` to those of 1 - weight (operator + diagonal).
+fn assemble(stencils: &Stencils, weight: f64, diagonal: &[f64], matrix: &mut BandMatrix) {
+    let cells = stencils.weights[0].len() - 1;
+    let diagonals = matrix.diagonals.each_mut().map(|entries| sized(entries, cells));
+    let weights = stencils.weights.each_ref().map(|row| &row[..]);
+    for_lanes!(lanes in cells => {
+        let mut row = [lanes.splat(0.0); WIDTH + 1];
+        for offset in 0..WIDTH {
+            row[offset] -= lanes.load(weights[offset]) * weight;
+            row[offset + 1] = lanes.load(&weights[offset][1..]) * weight;
         }
-        solver.solve(values).map_err(|_| window.unstable(0))
+        row[3] += 1.0;
+        for offset in 0..=WIDTH {
+            lanes.store(row[offset], diagonals[offset]);
+        }
+    });
+    let diagonals = &mut matrix.diagonals;
+    if !diagonal.is_empty() {
+        add_scaled(&mut diagonals[3], -weight, diagonal);
+    }
+    for depth in 0..4 {
+        diagonals[3 + depth][0] -= weight * stencils.sides[0].0[depth];
+        diagonals[3 - depth][cells - 1] -= weight * stencils.sides[1].0[depth];
     }
 }

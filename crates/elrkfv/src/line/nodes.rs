@@ -86,7 +86,7 @@ impl Nodes {
     pub(super) fn averages<'a>(&self, masses: &'a [f64], buffer: &'a mut Vec<f64>) -> &'a [f64] {
         let Some(widths) = self.widths() else { return masses };
         let averages = sized(buffer, masses.len());
-        for_lanes!(lanes in masses.len() => {
+        for_lanes!(lanes in masses.len() => averages {
             lanes.store(lanes.load(masses) / lanes.load(widths), averages);
         });
         averages

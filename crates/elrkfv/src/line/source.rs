@@ -115,9 +115,9 @@ impl Source {
                     *nudged = if state + nudge < top { state + nudge } else { state - nudge };
                 });
                 window.evaluate(source, &self.along, nodes.time, nudged, values);
-                let slopes = sized(&mut self.slopes, cells);
-                for_lanes!(lanes in cells => {
-                    let change = lanes.load(values) - lanes.load(&self.values);
+                let (slopes, before) = (sized(&mut self.slopes, cells), &self.values[..]);
+                for_lanes!(lanes in cells => slopes {
+                    let change = lanes.load(values) - lanes.load(before);
                     lanes.store(change / (lanes.load(nudged) - lanes.load(states)), slopes);
                 });
                 add_scaled(&mut self.rates, share * weight, slopes);

@@ -5,11 +5,12 @@ use weno_ao::Weno;
 
 use super::convection::Convection;
 use super::edge::Edges;
+use super::lockstep::Port;
 use super::nodes::{Motion, Paths};
 use super::stiff::Stiff;
 use super::subregions::SubRegions;
 use super::window::{End, Window};
-use crate::slices::add_scaled;
+use crate::slices::add_combination;
 use crate::{Error, Variable};
 
 /// What a step, or one term of it, did to the kept cells of a window.
@@ -99,9 +100,9 @@ impl Stages {
     ///
     /// The implicit stages are solved on the moving cells. The paper solves them on the grid, on
     /// sub-regions; that is kept for unguarded runs, but it is unstable at some steps.
-    pub(super) fn advance(
+    pub(super) async fn advance(
         &mut self,
-        window: &Window<'_>,
+        (window, port): (&Window<'_>, &Port),
         motion: Motion,
         old: &[f64],
         masses: &mut [f64],
@@ -112,7 +113,7 @@ impl Stages {
             (Parts::has_relative_flux(window, motion), Stiff::is_present(window));
         self.parts.stiff.source.begin(motion == Motion::Fixed);
         if !scheme.is_guarded && motion == Motion::Straight && is_stiff && tableau.is_implicit() {
-            return self.sub_regions.advance(&mut self.parts, window, old, masses);
+            return self.sub_regions.advance(&mut self.parts, (window, port), old, masses).await;
         }
         let Parts { paths, edges, convection, stiff, remap } = &mut self.parts;
         paths.lay(window, motion, old, is_convected || is_stiff)?;
@@ -147,13 +148,8 @@ impl Stages {
                 edges.due(window, side, stage).map(|part| part + due[side].unwrap_or(0.0))
             });
             if (stage..=stages).any(|row| implicit(row, stage) != 0.0) {
-                let done = stiff.solve(
-                    window,
-                    (nodes, edges.rules),
-                    implicit(stage, stage),
-                    masses,
-                    stiff_slope,
-                )?;
+                let (place, weight) = ((nodes, edges.rules), implicit(stage, stage));
+                let done = stiff.solve((window, port), place, weight, masses, stiff_slope).await?;
                 flow.add(implicit(stages, stage), done);
             }
             if (stage..=stages).any(|row| explicit(row, stage) != 0.0) {
@@ -163,14 +159,15 @@ impl Stages {
                 flow.add(explicit(stages, stage), Flow { through, ..Flow::default() });
             }
             // Each row is reached from the one before it, which for most tableaux is few terms.
-            for (known, [convective, stiff_slope]) in self.slopes[..=stage].iter().enumerate() {
-                add_scaled(masses, explicit(stage + 1, known) - explicit(stage, known), convective);
-                add_scaled(
-                    masses,
-                    implicit(stage + 1, known) - implicit(stage, known),
-                    stiff_slope,
-                );
-            }
+            let terms = self.slopes[..=stage].iter().enumerate().flat_map(
+                |(known, [convective, stiff])| {
+                    [
+                        (explicit(stage + 1, known) - explicit(stage, known), &convective[..]),
+                        (implicit(stage + 1, known) - implicit(stage, known), &stiff[..]),
+                    ]
+                },
+            );
+            add_combination(masses, terms);
         }
         // The two halves' shares of a given flux cancel only to the order of the method.
         for (side, due) in due

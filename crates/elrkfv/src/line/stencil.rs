@@ -104,6 +104,7 @@ impl Stencils {
         let is_sixth = window.sweep.scheme.reconstruction != Reconstruction::Ao53;
         let centred = if is_sixth { SIXTH_ORDER } else { FOURTH_ORDER };
         let mut rows = self.weights.each_mut().map(|row| sized(row, count));
+        let (widths, numbers) = (&*widths, &numbers[..]);
         for_lanes!(lanes in count => {
             let mut near = [lanes.splat(0.0); WIDTH];
             for (offset, width) in near.iter_mut().enumerate() {
@@ -117,7 +118,9 @@ impl Stencils {
 
         let mut replace = |node: usize, pair: &Pair, number: f64| {
             let near = std::array::from_fn(|offset| widths[node + offset]);
-            for (row, weight) in rows.iter_mut().zip(weights(pair, near, factor * number, 1.0)) {
+            for (row, weight) in
+                self.weights.iter_mut().zip(weights(pair, near, factor * number, 1.0))
+            {
                 row[node] = weight;
             }
         };

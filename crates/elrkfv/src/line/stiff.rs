@@ -2,6 +2,7 @@
 
 use super::diffusion::Diffusion;
 use super::edge::Rule;
+use super::lockstep::Port;
 use super::nodes::Nodes;
 use super::source::Source;
 use super::stages::Flow;
@@ -29,7 +30,6 @@ const ROUNDING_SHOWS: f64 = 10.0;
 pub(super) struct Stiff {
     pub(super) diffusion: Diffusion,
     pub(super) source: Source,
-    change: Vec<f64>,
     update: Vec<f64>,
 }
 
@@ -39,9 +39,9 @@ impl Stiff {
     }
 
     /// Solves masses = (masses as given) + weight × slope(masses), and fills `slope`.
-    pub(super) fn solve(
+    pub(super) async fn solve(
         &mut self,
-        window: &Window<'_>,
+        (window, port): (&Window<'_>, &Port),
         (nodes, rules): (&Nodes, [Rule; 2]),
         weight: f64,
         masses: &mut [f64],
@@ -56,55 +56,54 @@ impl Stiff {
             return Ok(self.flow(window, nodes));
         }
 
-        // Solving for the change, not the masses, leaves a steady state or a large mean untouched.
-        sized(&mut self.change, window.cells).fill(0.0);
-        for iteration in 1.. {
-            let update = sized(&mut self.update, window.cells);
-            vectorised!(for ((update, slope), change) in
-                update.iter_mut().zip(&*slope).zip(&self.change)
-            {
-                *update = weight * slope - change;
-            });
-            let rates = &self.source.rates;
-            if diffusivity.is_some() {
-                self.diffusion.solve(window, weight, rates, update)?;
-            } else {
-                update
-                    .iter_mut()
-                    .zip(rates)
-                    .for_each(|(update, rate)| *update /= 1.0 - weight * rate);
+        // Solving for the slope, not the masses, leaves a steady state or a large mean untouched.
+        self.invert((window, port), weight, slope).await?;
+        add_scaled(masses, weight, slope);
+        if !self.source.rates.is_empty() {
+            // The buffer is lent so that `self` can be borrowed whole.
+            let mut update = std::mem::take(&mut self.update);
+            update.clone_from(slope);
+            for iteration in 1.. {
+                if has_converged(window, weight, masses, [slope, &update]) {
+                    break;
+                }
+                if iteration == MOST_ITERATIONS {
+                    return Err(window.unstable(index_of_largest(&update)));
+                }
+                self.evaluate(window, nodes, masses, &mut update)?;
+                add_scaled(&mut update, -1.0, slope);
+                self.invert((window, port), weight, &mut update).await?;
+                add_scaled(masses, weight, &update);
+                add_scaled(slope, 1.0, &update);
             }
-            add_scaled(masses, 1.0, update);
-            add_scaled(&mut self.change, 1.0, update);
-            if rates.is_empty() {
-                break;
-            }
-            let size = window.sweep.weno.scale().max(largest_magnitude(&self.change));
-            let noise =
-                8.0 * f64::EPSILON * (largest_magnitude(masses) + window.sweep.survey.level.abs());
-            if largest_magnitude(update) <= NEWTON_TOLERANCE * size + noise {
-                let gains = self.source.gains.iter_mut().zip(rates);
-                gains.zip(&*update).for_each(|((gain, rate), update)| *gain += rate * update);
-                break;
-            }
-            if iteration == MOST_ITERATIONS {
-                return Err(window.unstable(index_of_largest(update)));
-            }
-            self.evaluate(window, nodes, masses, slope)?;
+            let gains = self.source.gains.iter_mut().zip(&self.source.rates);
+            gains.zip(&update).for_each(|((gain, rate), update)| *gain += rate * weight * update);
+            self.update = update;
         }
-        let inverse = 1.0 / weight;
-        vectorised!(for (slope, change) in slope.iter_mut().zip(&self.change) {
-            *slope = inverse * change;
-        });
         if diffusivity.is_some() {
             if window.ends[0] != End::Periodic {
-                self.diffusion.apply(window, nodes, masses);
+                self.diffusion.apply_at_bounds(window, nodes, masses);
             }
             if self.diffusion.stiffness() > ROUNDING_SHOWS {
                 self.restore_mass(window, weight, masses, slope);
             }
         }
         Ok(self.flow(window, nodes))
+    }
+
+    /// Divides `values` by 1 - weight × (the derivative of the slope in the masses).
+    async fn invert(
+        &self,
+        (window, port): (&Window<'_>, &Port),
+        weight: f64,
+        values: &mut Vec<f64>,
+    ) -> Result<(), Error> {
+        let rates = &self.source.rates;
+        if window.sweep.direction.diffusivity.is_some() {
+            return self.diffusion.solve((window, port), weight, rates, values).await;
+        }
+        values.iter_mut().zip(rates).for_each(|(value, rate)| *value /= 1.0 - weight * rate);
+        Ok(())
     }
 
     fn evaluate(
@@ -169,4 +168,11 @@ impl Stiff {
         }
         flow
     }
+}
+
+/// Whether Newton's method is done, from the slope and its latest update.
+fn has_converged(window: &Window<'_>, weight: f64, masses: &[f64], changes: [&[f64]; 2]) -> bool {
+    let [total, latest] = changes.map(|slope| weight.abs() * largest_magnitude(slope));
+    let noise = 8.0 * f64::EPSILON * (largest_magnitude(masses) + window.sweep.survey.level.abs());
+    latest <= NEWTON_TOLERANCE * window.sweep.weno.scale().max(total) + noise
 }

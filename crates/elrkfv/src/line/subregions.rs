@@ -1,5 +1,6 @@
 //! Algorithm 5 as published: each implicit stage on a sub-region that ends on the grid.
 
+use super::lockstep::Port;
 use super::nodes::{Motion, Nodes};
 use super::stages::{Flow, Parts};
 use super::window::Window;
@@ -24,10 +25,10 @@ pub(super) struct SubRegions {
 }
 
 impl SubRegions {
-    pub(super) fn advance(
+    pub(super) async fn advance(
         &mut self,
         parts: &mut Parts,
-        window: &Window<'_>,
+        (window, port): (&Window<'_>, &Port),
         old: &[f64],
         masses: &mut [f64],
     ) -> Result<Flow, Error> {
@@ -61,15 +62,10 @@ impl SubRegions {
             let grid = Nodes::fixed(window.time(tableau.time(row)));
             let weight = tableau.implicit_entry(row, row);
             if weight != 0.0 {
+                let (place, slope) = ((&grid, parts.edges.rules), &mut self.slope);
                 flow.add(
                     weight,
-                    parts.stiff.solve(
-                        window,
-                        (&grid, parts.edges.rules),
-                        weight,
-                        masses,
-                        &mut self.slope,
-                    )?,
+                    parts.stiff.solve((window, port), place, weight, masses, slope).await?,
                 );
             }
             let Some(stage) = self.stages.get_mut(row) else { break };

@@ -1,5 +1,6 @@
 //! A troubled window: as many Eulerian steps, in its frame, as stability asks for.
 
+use super::lockstep::Port;
 use super::nodes::{Motion, Nodes};
 use super::speeds::WaveSpeeds;
 use super::stages::{Flow, Stages};
@@ -28,9 +29,9 @@ pub(super) struct Substeps {
 }
 
 impl Substeps {
-    pub(super) fn advance(
+    pub(super) async fn advance(
         &mut self,
-        window: &Window<'_>,
+        (window, port): (&Window<'_>, &Port),
         stages: &mut Stages,
         old: &[f64],
         new: &mut [f64],
@@ -56,7 +57,7 @@ impl Substeps {
                 frame: part * window.frame,
                 ..*window
             };
-            let flow = stages.advance(&substep, Motion::Fixed, &self.state, new)?;
+            let flow = stages.advance((&substep, port), Motion::Fixed, &self.state, new).await?;
             if flow.courant > SLACK * allowed / window.sweep.caution {
                 // An unstable substep exaggerates its own speeds.
                 courant = flow.courant.min(4.0 * allowed) / part;

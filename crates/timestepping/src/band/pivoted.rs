@@ -8,11 +8,11 @@ use faer::sparse::{SparseColMat, Triplet};
 use crate::{BandMatrix, Error};
 
 #[derive(Debug)]
-pub(crate) struct Pivoted(Box<Lu<usize, f64>>);
+pub(super) struct Pivoted(Box<Lu<usize, f64>>);
 
 impl Pivoted {
-    pub(crate) fn new(matrix: &BandMatrix) -> Result<Self, Error> {
-        let size = matrix.rows.len();
+    pub(super) fn new(matrix: &BandMatrix) -> Result<Self, Error> {
+        let size = matrix.size();
         let in_row =
             |row| matrix.entries(row).map(move |(column, value)| Triplet::new(row, column, value));
         let entries: Vec<_> = (0..size).flat_map(in_row).collect();
@@ -24,7 +24,7 @@ impl Pivoted {
         factors.map(|factors| Self(Box::new(factors))).ok_or(Error::Singular)
     }
 
-    pub(crate) fn solve(&self, values: &mut [f64]) -> Result<(), Error> {
+    pub(super) fn solve(&self, values: &mut [f64]) -> Result<(), Error> {
         let size = values.len();
         self.0.solve_in_place(MatMut::from_column_major_slice_mut(values, size, 1));
         if values.iter().all(|value| value.is_finite()) { Ok(()) } else { Err(Error::Singular) }
@@ -45,11 +45,11 @@ mod tests {
             row[3] += 1.0;
             row
         };
-        BandMatrix { rows: (0..size).map(row).collect(), is_cyclic }
+        BandMatrix::from_rows((0..size).map(row), is_cyclic)
     }
 
     fn solved(matrix: &BandMatrix) -> Result<(Vec<f64>, Vec<f64>), Error> {
-        let right: Vec<f64> = (0..matrix.rows.len()).map(|row| (2.3 * row as f64).cos()).collect();
+        let right: Vec<f64> = (0..matrix.size()).map(|row| (2.3 * row as f64).cos()).collect();
         let (mut solver, mut solution) = (BandSolver::default(), right.clone());
         solver.factor(matrix)?;
         solver.solve(&mut solution)?;
@@ -71,7 +71,7 @@ mod tests {
     #[test]
     fn a_vanishing_pivot_is_survived() {
         let mut matrix = diffusion(20, 1.0, false);
-        matrix.rows[0][3] = 1e-14;
+        matrix.diagonals[3][0] = 1e-14;
         let (right, solution) = solved(&matrix).unwrap();
         for (row, right) in right.iter().enumerate() {
             let product: f64 = matrix.entries(row).map(|(column, a)| a * solution[column]).sum();
@@ -81,7 +81,7 @@ mod tests {
 
     #[test]
     fn a_singular_matrix_is_an_error() {
-        let matrix = BandMatrix { rows: vec![[0.0; 7]; 12], is_cyclic: true };
+        let matrix = BandMatrix::from_rows([[0.0; 7]; 12], true);
         assert_eq!(solved(&matrix), Err(Error::Singular));
     }
 }

@@ -12,7 +12,7 @@ use crate::model::Model;
 use crate::narrow::Narrow;
 use crate::patches::Patches;
 use crate::slices::Span;
-use crate::{Error, Scheme, Variable};
+use crate::{Error, Reconstruction, Scheme, Variable};
 
 /// Some equal steps.
 #[derive(Clone, Copy)]
@@ -175,7 +175,9 @@ impl Stepper {
                 caution,
                 is_controlled,
             };
-            let across = Across::new(weno, ends).uniform_along(model.uniform_across(direction));
+            let across = Across::new(weno, ends)
+                .uniform_along(model.uniform_across(direction))
+                .smooth_along(smooth_across(stride, sweep.axis));
             let mut next = self.spare.pop().unwrap_or_default();
             let tallies = self.sweeper.sweep(sweep.axis, &across, &lines, &current, &mut next)?;
             total = [0, 1, 2].map(|index| total[index] + tallies[index]);
@@ -191,6 +193,17 @@ impl Stepper {
             took_substeps: substepped > 0.0,
         })
     }
+}
+
+/// The axes along which a sweep of `swept` may use centre lines. Corrections for sides and narrow
+/// sources belong to the Gauss lines, and the lower-order scheme is chosen for rough solutions.
+fn smooth_across(Stride { model, scheme, survey, .. }: Stride<'_>, swept: usize) -> [bool; 3] {
+    let is_allowed = scheme.is_guarded
+        && scheme.reconstruction == Reconstruction::Ao753
+        && !model.has_physical_side();
+    let has_source = |axis| model.source.as_ref().is_some_and(|source| source.varies_along(axis));
+    [0, 1, 2]
+        .map(|axis| is_allowed && !survey.speeds[swept].has_narrow_terms[axis] && !has_source(axis))
 }
 
 pub(crate) fn has_unsteady_source(model: &Model) -> bool {

@@ -29,11 +29,15 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod across;
+mod centres;
 mod operator;
 mod schedule;
 mod sweep;
 mod tile;
+mod transpose;
 
+pub use across::Across;
 pub use operator::LineOperator;
 pub use schedule::{Branch, Splitting, Sweep};
-pub use sweep::{Across, Sweeper};
+pub use sweep::Sweeper;

@@ -2,6 +2,8 @@
 
 use fearless_simd::{Level, dispatch};
 
+use crate::across::{Advance, Share, Sums, add_weighted};
+
 /// What a sweep does to one line. It also reports `TALLIES` numbers, such as the mass let in.
 pub trait LineOperator<const TALLIES: usize>: Sync {
     /// Memory that is kept from line to line. Results must not depend on what it holds.
@@ -44,14 +46,6 @@ pub trait LineOperator<const TALLIES: usize>: Sync {
     }
 }
 
-/// A Gauss line's place in space, and its share of a row of cells.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Share {
-    pub(crate) position: [f64; 3],
-    pub(crate) row: usize,
-    pub(crate) weight: f64,
-}
-
 #[derive(Debug, Default)]
 pub(crate) struct QueueMemory {
     shares: Vec<Share>,
@@ -61,46 +55,45 @@ pub(crate) struct QueueMemory {
     tallies: Vec<f64>,
 }
 
-/// Hands lines to an operator, and adds their weighted changes to `rows` in the order given.
+/// Hands lines to an operator, and adds up their changes in the order given.
 pub(crate) struct Queue<'a, const TALLIES: usize, Operator: LineOperator<TALLIES>> {
     pub(crate) operator: &'a Operator,
     pub(crate) batch: usize,
     pub(crate) scratch: &'a mut Operator::Scratch,
     pub(crate) memory: &'a mut QueueMemory,
-    pub(crate) rows: &'a mut [f64],
-    pub(crate) total: &'a mut [f64; TALLIES],
 }
 
-impl<const TALLIES: usize, Operator: LineOperator<TALLIES>> Queue<'_, TALLIES, Operator> {
+impl<const N: usize, Operator: LineOperator<N>> Advance for Queue<'_, N, Operator> {
+    type Error = Operator::Error;
+    const TALLIES: usize = N;
+
     #[inline]
-    pub(crate) fn push(&mut self, share: Share, line: &[f64]) -> Result<(), Operator::Error> {
+    fn add(&mut self, share: Share, line: &[f64], sums: &mut Sums<'_>) -> Result<(), Self::Error> {
         let QueueMemory { shares, positions, old, new, .. } = self.memory;
         if self.batch <= 1 {
             new.resize(line.len(), 0.0);
             let tally = self.operator.apply(share.position, line, new, self.scratch)?;
-            add_weighted(self.total, share.weight, &tally);
-            add_change(self.rows, share, [line, new]);
+            add_change(sums, share, [line, new], &tally);
             return Ok(());
         }
         shares.push(share);
         positions.push(share.position);
         old.extend_from_slice(line);
-        if shares.len() == self.batch { self.flush() } else { Ok(()) }
+        if shares.len() == self.batch { self.finish(sums) } else { Ok(()) }
     }
 
-    /// Does the lines that are waiting. Even after a failure, none is left.
-    pub(crate) fn flush(&mut self) -> Result<(), Operator::Error> {
+    /// Even after a failure, no line is left waiting.
+    fn finish(&mut self, sums: &mut Sums<'_>) -> Result<(), Self::Error> {
         let QueueMemory { shares, positions, old, new, tallies } = self.memory;
         if shares.is_empty() {
             return Ok(());
         }
         new.resize(old.len(), 0.0);
-        tallies.resize(shares.len() * TALLIES, 0.0);
+        tallies.resize(shares.len() * N, 0.0);
         let outcome = self.operator.apply_batch(positions, old, new, tallies, self.scratch);
-        let cells = old.len() / shares.len();
         for (index, share) in shares.drain(..).enumerate() {
-            add_weighted(self.total, share.weight, &tallies[index * TALLIES..]);
-            add_change(self.rows, share, [&*old, new].map(|all| &all[index * cells..][..cells]));
+            let lines = [&*old, new].map(|all| &all[index * sums.length..][..sums.length]);
+            add_change(sums, share, lines, &tallies[index * N..][..N]);
         }
         positions.clear();
         old.clear();
@@ -108,15 +101,11 @@ impl<const TALLIES: usize, Operator: LineOperator<TALLIES>> Queue<'_, TALLIES, O
     }
 }
 
-/// Only changes are averaged back, so rounding in the weights cannot leak mass.
 #[inline]
-fn add_change(rows: &mut [f64], Share { row, weight, .. }: Share, [old, new]: [&[f64]; 2]) {
-    let row = &mut rows[row * old.len()..];
-    dispatch!(Level::new(), _ => for (result, (new, old)) in row.iter_mut().zip(new.iter().zip(old)) {
-        *result += weight * (new - old);
+fn add_change(sums: &mut Sums<'_>, share: Share, [old, new]: [&[f64]; 2], tally: &[f64]) {
+    let (weight, (values, tallies)) = (share.weight, sums.row(share.row));
+    dispatch!(Level::new(), _ => for (sum, (new, old)) in values.iter_mut().zip(new.iter().zip(old)) {
+        *sum += weight * (new - old);
     });
-}
-
-pub(crate) fn add_weighted(total: &mut [f64], weight: f64, tally: &[f64]) {
-    total.iter_mut().zip(tally).for_each(|(total, tally)| *total += weight * tally);
+    add_weighted(tallies, weight, tally);
 }

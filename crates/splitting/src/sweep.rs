@@ -1,39 +1,20 @@
-//! Algorithms 3 and 4: from cell averages to Gauss lines, through a line operator, and back.
+//! One sweep of a whole field, tile by tile.
 
 use std::sync::{Mutex, PoisonError};
 
-use mesh::{Extension, GaussRule, Grid};
+use mesh::{GaussRule, Grid};
 use ndarray::{ArrayView3, ArrayViewMut3, Axis};
 use rayon::prelude::*;
-use weno_ao::Weno;
 
-use crate::operator::{LineOperator, Queue, QueueMemory, Share, add_weighted};
+use crate::across::{Across, Direction, Memory, Planes, Slots, Sums, add_weighted};
+use crate::operator::{LineOperator, Queue, QueueMemory};
 use crate::tile::{Span, gather, scatter};
 
 /// The planes and rows of a tile. They do not depend on the threads, so neither does any sum.
 const TILE: [usize; 2] = [8, 16];
 
-/// How a field is reconstructed across the lines of a sweep.
-#[derive(Clone, Copy, Debug)]
-pub struct Across {
-    weno: Weno<f64>,
-    ends: [[Extension; 2]; 3],
-    is_uniform: [bool; 3],
-}
-
-impl Across {
-    /// Three Gauss lines a cell for fifth order and four for seventh. `ends` are those of each axis.
-    pub fn new(weno: Weno<f64>, ends: [[Extension; 2]; 3]) -> Self {
-        Self { weno, ends, is_uniform: [false; 3] }
-    }
-
-    /// Marks the axes along which the operator is linear and the same for every line. It then
-    /// commutes with averaging, so one line a cell is enough.
-    #[must_use]
-    pub fn uniform_along(self, axes: [bool; 3]) -> Self {
-        Self { is_uniform: axes, ..self }
-    }
-}
+/// Those of a tile with centre lines, which must also advance three slots on each side of it.
+const CENTRED_TILE: [usize; 2] = [24, 56];
 
 /// Sweeps fields on one grid, in parallel, and keeps the memory for it.
 #[derive(Debug)]
@@ -46,18 +27,10 @@ pub struct Sweeper<Scratch> {
 #[derive(Debug, Default)]
 struct Workspace<Scratch> {
     tile: Vec<f64>,
-    gauss_planes: Vec<f64>,
-    gauss_lines: Vec<f64>,
+    across: [Memory; 2],
     queue: QueueMemory,
     result: Vec<f64>,
     scratch: Scratch,
-}
-
-/// One of the two directions across a sweep. A grid of fewer than three axes lacks one or both.
-struct Direction<'a> {
-    axis: Option<usize>,
-    rule: &'a GaussRule,
-    halo: usize,
 }
 
 impl<Scratch: Default + Send> Sweeper<Scratch> {
@@ -97,8 +70,14 @@ impl<Scratch: Default + Send> Sweeper<Scratch> {
         let directions = [order[0], order[1]].map(|slot: usize| {
             let axis = slot.checked_sub(missing);
             let varies = axis.is_some_and(|axis| !across.is_uniform[axis]);
-            let halo = if varies { across.weno.order().radius() } else { 0 };
-            Direction { axis, rule: &self.rules[halo], halo }
+            let radius = if varies { across.weno.order().radius() } else { 0 };
+            Direction {
+                axis: axis.map(|index| (index, &self.grid.axes()[index])),
+                weno: across.weno,
+                radius,
+                rule: &self.rules[radius],
+                has_centres: varies && axis.is_some_and(|axis| across.is_smooth[axis]),
+            }
         });
         let old = ArrayView3::from_shape(shape, old).expect("checked above").permuted_axes(order);
         let new =
@@ -106,21 +85,23 @@ impl<Scratch: Default + Send> Sweeper<Scratch> {
         // Tiles have a number of rows whose Gauss lines fill whole batches.
         let (batch, points) = (operator.batch().max(1), directions[1].rule.nodes().len());
         let grain = if batch % points == 0 { batch / points } else { batch };
-        let tiles: Vec<_> = cut(new, 0, 1)
+        let most =
+            [0, 1].map(|side| if directions[side].has_centres { CENTRED_TILE } else { TILE }[side]);
+        let tiles: Vec<_> = cut(new, 0, most[0], 1)
             .flat_map(|(plane, slab)| {
-                cut(slab, 1, grain).map(move |(row, tile)| ([plane, row], tile))
+                cut(slab, 1, most[1], grain).map(move |(row, tile)| ([plane, row], tile))
             })
             .collect();
         let sweep_tile = |(first, tile): ([usize; 2], ArrayViewMut3<'_, f64>)| {
             let spans = [0, 1].map(|side| Span {
                 lines: first[side]..first[side] + tile.len_of(Axis(side)),
-                halo: directions[side].halo,
+                halo: directions[side].halo(),
                 total: old.len_of(Axis(side)),
-                ends: across.ends[directions[side].axis.unwrap_or_default()],
+                ends: across.ends[directions[side].axis.map_or(0, |(index, _)| index)],
             });
             self.with_workspace(|work| {
                 gather(old, &spans, across.weno.scale(), &mut work.tile);
-                self.advance_tile(across.weno, &directions, &spans, operator, work, tile)
+                work.advance(&directions, &spans, operator, tile)
             })
         };
         // Handing work to a lone thread would only cost time.
@@ -137,50 +118,6 @@ impl<Scratch: Default + Send> Sweeper<Scratch> {
         Ok(total)
     }
 
-    fn advance_tile<const TALLIES: usize, Operator: LineOperator<TALLIES, Scratch = Scratch>>(
-        &self,
-        weno: Weno<f64>,
-        [outer, inner]: &[Direction<'_>; 2],
-        [planes, rows]: &[Span; 2],
-        operator: &Operator,
-        work: &mut Workspace<Scratch>,
-        mut tile: ArrayViewMut3<'_, f64>,
-    ) -> Result<[f64; TALLIES], Operator::Error> {
-        let cells = tile.len_of(Axis(2));
-        let plane_length = rows.slots() * cells;
-        let (mut total, mut position) = ([0.0; TALLIES], [0.0; 3]);
-        for (plane_slot, plane) in planes.lines.clone().enumerate() {
-            let stencil = &work.tile[plane_slot * plane_length..];
-            let own_rows = &stencil[outer.halo * plane_length + inner.halo * cells..];
-            work.result.clear();
-            work.result.extend_from_slice(&own_rows[..rows.lines.len() * cells]);
-            let mut queue = Queue {
-                operator,
-                batch: operator.batch(),
-                scratch: &mut work.scratch,
-                memory: &mut work.queue,
-                rows: &mut work.result,
-                total: &mut total,
-            };
-            let gauss_planes = outer.values(weno, stencil, plane_length, &mut work.gauss_planes);
-            for (outer_point, gauss_plane) in gauss_planes.chunks_exact(plane_length).enumerate() {
-                let outer_weight = outer.place(&self.grid, plane, outer_point, &mut position);
-                for (row_slot, row) in rows.lines.clone().enumerate() {
-                    let stencil = &gauss_plane[row_slot * cells..];
-                    let lines = inner.values(weno, stencil, cells, &mut work.gauss_lines);
-                    for (point, line) in lines.chunks_exact(cells).enumerate() {
-                        let weight =
-                            outer_weight * inner.place(&self.grid, row, point, &mut position);
-                        queue.push(Share { position, row: row_slot, weight }, line)?;
-                    }
-                }
-            }
-            queue.flush()?;
-            scatter(&work.result, plane_slot, &mut tile);
-        }
-        Ok(total)
-    }
-
     fn with_workspace<T>(&self, task: impl FnOnce(&mut Workspace<Scratch>) -> T) -> T {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let mut workspace = idle().pop().unwrap_or_default();
@@ -190,46 +127,51 @@ impl<Scratch: Default + Send> Sweeper<Scratch> {
     }
 }
 
-impl Direction<'_> {
-    /// The values at this direction's Gauss points, from a stencil of slots of `length` values.
-    fn values<'a>(
-        &self,
-        weno: Weno<f64>,
-        stencil: &'a [f64],
-        length: usize,
-        buffer: &'a mut Vec<f64>,
-    ) -> &'a [f64] {
-        if self.halo == 0 {
-            return &stencil[..length];
+impl<Scratch> Workspace<Scratch> {
+    /// Advances the lines that were gathered, and puts them in `tile`.
+    fn advance<const TALLIES: usize, Operator: LineOperator<TALLIES, Scratch = Scratch>>(
+        &mut self,
+        [outer, inner]: &[Direction<'_>; 2],
+        [planes, rows]: &[Span; 2],
+        operator: &Operator,
+        mut tile: ArrayViewMut3<'_, f64>,
+    ) -> Result<[f64; TALLIES], Operator::Error> {
+        let Self { tile: values, across: [outer_memory, memory], queue, result, scratch } = self;
+        let cells = tile.len_of(Axis(2));
+        let length = rows.lines.len() * cells;
+        result.clear();
+        for plane in
+            values.chunks_exact(rows.slots() * cells).skip(planes.halo).take(planes.lines.len())
+        {
+            result.extend_from_slice(&plane[rows.halo * cells..][..length]);
         }
-        let last = 2 * self.halo;
-        let slots: [&[f64]; 7] =
-            std::array::from_fn(|slot| &stencil[slot.min(last) * length..][..length]);
-        buffer.resize(self.rule.nodes().len() * length, 0.0);
-        weno.values_across(&slots[..=last], self.rule.nodes(), buffer).expect("sized to match");
-        buffer
-    }
-
-    /// Moves `position` to Gauss point `point` of `line`, and gives that point's weight.
-    fn place(&self, grid: &Grid, line: usize, point: usize, position: &mut [f64; 3]) -> f64 {
-        if let Some(index) = self.axis {
-            let axis = &grid.axes()[index];
-            position[index] = axis.centre(line) + self.rule.nodes()[point] * axis.width();
+        let mut total = [0.0; TALLIES];
+        let lines = Queue { operator, batch: operator.batch(), scratch, memory: queue };
+        outer.integrate(
+            Slots { span: planes, values, position: [0.0; 3], weight: 1.0 },
+            &mut Planes { direction: inner, span: rows, lines, memory },
+            &mut Sums { values: result, length, tallies: &mut total, tally_stride: 0 },
+            outer_memory,
+        )?;
+        for (plane, rows) in result.chunks_exact(length).enumerate() {
+            scatter(rows, plane, &mut tile);
         }
-        self.rule.weights()[point]
+        Ok(total)
     }
 }
 
-/// Cuts `view` along `side` at multiples of `grain`. Each tile comes with the number of its first line.
+/// Cuts `view` along `side`, at multiples of `grain`, into tiles of about `most` lines. Each comes
+/// with the number of its first line.
 fn cut(
     view: ArrayViewMut3<'_, f64>,
     side: usize,
+    most: usize,
     grain: usize,
 ) -> impl Iterator<Item = (usize, ArrayViewMut3<'_, f64>)> {
     // An even number of equal tiles keeps two threads equally busy on a small grid.
     let lines = view.len_of(Axis(side));
     let grains = lines.div_ceil(grain);
-    let count = lines.div_ceil(TILE[side]).next_multiple_of(2).min(grains);
+    let count = lines.div_ceil(most).next_multiple_of(2).min(grains);
     let mut rest = Some(view);
     (0..count).filter_map(move |tile| {
         let [first, end] = [tile, tile + 1].map(|tile| lines.min(tile * grains / count * grain));

@@ -7,6 +7,10 @@ use std::ops::Range;
 use mesh::{Extension, extrapolate};
 use ndarray::{ArrayView3, ArrayViewMut3, Axis, s};
 
+use crate::transpose::{BLOCK, columns_to_rows, rows_to_columns};
+
+const CONTIGUOUS: &str = "the grid's last axis is either swept or that of the rows";
+
 /// The lines of a tile on one of the two axes across the sweep.
 pub(crate) struct Span {
     pub(crate) lines: Range<usize>,
@@ -26,6 +30,12 @@ impl Span {
         (self.lines.start + slot) as isize - self.halo as isize
     }
 
+    /// The grid's line that `slot` is, unless it lies past an end.
+    pub(crate) fn real_line(&self, slot: usize) -> Option<usize> {
+        let is_inside = (0..self.total as isize).contains(&self.line(slot));
+        self.source(slot).filter(|_| is_inside || self.ends[0] == Extension::Periodic)
+    }
+
     /// The grid's line that belongs in `slot`, unless it is a ghost to be made up.
     fn source(&self, slot: usize) -> Option<usize> {
         let (line, total) = (self.line(slot), self.total as isize);
@@ -35,6 +45,20 @@ impl Span {
             Extension::Constant => Some(line.clamp(0, total - 1) as usize),
             _ => None,
         }
+    }
+
+    /// The runs of slots that hold consecutive lines: the first slot of each, and its lines.
+    fn runs(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
+        let mut sources =
+            (0..self.slots()).filter_map(|slot| Some((slot, self.source(slot)?))).peekable();
+        std::iter::from_fn(move || {
+            let (slot, first) = sources.next()?;
+            let mut end = first + 1;
+            while sources.next_if(|&(_, line)| line == end).is_some() {
+                end += 1;
+            }
+            Some((slot, first..end))
+        })
     }
 
     /// Makes up the ghosts among `slots` of `length` values each.
@@ -51,7 +75,8 @@ impl Span {
             });
             for cell in 0..length {
                 let nearest = inward.map(|slot| slots[slot * length + cell]);
-                slots[slot * length + cell] = extrapolate(nearest, scale)[distance];
+                // No stencil of a real line reaches the ghosts past the third.
+                slots[slot * length + cell] = extrapolate(nearest, scale)[distance.min(2)];
             }
         }
     }
@@ -70,14 +95,18 @@ pub(crate) fn gather(
     for (slot, plane) in tile.chunks_exact_mut(plane_length).enumerate() {
         let Some(source) = planes.source(slot) else { continue };
         let source = field.index_axis(Axis(0), source);
-        // Where lines are strided, short pieces of all the rows share the cache lines they read.
-        let piece = if source.stride_of(Axis(1)) == 1 { cells } else { 64 };
-        for start in (0..cells).step_by(piece) {
-            let end = cells.min(start + piece);
-            for (slot, row) in plane.chunks_exact_mut(cells).enumerate() {
-                if let Some(line) = rows.source(slot) {
-                    source.slice(s![line, start..end]).assign_to(&mut row[start..end]);
-                }
+        for (slot, lines) in rows.runs() {
+            let (source, plane) = (source.slice(s![lines, ..]), &mut plane[slot * cells..]);
+            if let Some(values) = source.to_slice() {
+                plane[..values.len()].copy_from_slice(values);
+                continue;
+            }
+            let mut columns = source.columns().into_iter();
+            for first in (0..cells).step_by(BLOCK) {
+                let block: [_; BLOCK] = std::array::from_fn(|_| {
+                    columns.next().map_or(&[][..], |column| column.to_slice().expect(CONTIGUOUS))
+                });
+                columns_to_rows(&block[..BLOCK.min(cells - first)], &mut plane[first..], cells);
             }
         }
         rows.fill_ghosts(plane, cells, scale);
@@ -89,15 +118,14 @@ pub(crate) fn gather(
 pub(crate) fn scatter(rows: &[f64], plane: usize, tile: &mut ArrayViewMut3<'_, f64>) {
     let cells = tile.len_of(Axis(2));
     let mut plane = tile.index_axis_mut(Axis(0), plane);
-    if plane.stride_of(Axis(1)) == 1 {
-        for (mut line, row) in plane.rows_mut().into_iter().zip(rows.chunks_exact(cells)) {
-            line.assign(&ndarray::aview1(row));
-        }
-    } else {
-        for (cell, mut across) in plane.columns_mut().into_iter().enumerate() {
-            for row in 0..across.len() {
-                across[row] = rows[row * cells + cell];
-            }
-        }
+    if let Some(values) = plane.as_slice_mut() {
+        return values.copy_from_slice(rows);
+    }
+    let mut columns = plane.columns_mut().into_iter();
+    for first in (0..cells).step_by(BLOCK) {
+        let mut block: [_; BLOCK] = std::array::from_fn(|_| {
+            columns.next().map(|column| column.into_slice().expect(CONTIGUOUS)).unwrap_or_default()
+        });
+        rows_to_columns(&rows[first..], cells, &mut block[..BLOCK.min(cells - first)]);
     }
 }

@@ -14,6 +14,8 @@ pub(crate) struct Speeds {
     pub(super) domain: Span,
     /// Whether the flux jumps along this axis.
     pub(crate) is_rough: bool,
+    /// Whether the flux or the diffusivity is unresolved along each of the other axes.
+    pub(crate) has_narrow_terms: [bool; 3],
     /// Whether lines may move as a whole with the mean flow.
     pub(crate) may_ride: bool,
     /// The greatest speed on each side.

@@ -40,6 +40,7 @@ impl Surveyor {
             inflections: Vec::new(),
             domain: Span::EVERYTHING,
             is_rough: false,
+            has_narrow_terms: [false; 3],
             may_ride: may_ride(model, direction),
             at_sides: [0.0; 2],
             changes: [0.0; 3],
@@ -167,16 +168,21 @@ impl Surveyor {
         time: f64,
         stride: usize,
     ) -> Result<(), Error> {
-        for mut position in model.lines(0, stride, |axis| term.varies_along(axis)) {
-            self.sample(model, ("diffusivity", term), (0, position), (0.0, time))?;
-            speeds.diffusivities = speeds.diffusivities.join(Span::of(&self.values));
-            if let Some(face) = self.values.iter().position(|&value| value < 0.0) {
-                position[0] = self.along[face];
-                return Err(Error::NegativeDiffusivity {
-                    value: self.values[face],
-                    position: model.place(position),
-                    time,
-                });
+        for axis in (0..model.dimensions()).filter(|&axis| axis == 0 || term.varies_along(axis)) {
+            for mut position in model.lines(axis, stride, |axis| term.varies_along(axis)) {
+                self.sample(model, ("diffusivity", term), (axis, position), (0.0, time))?;
+                let span = Span::of(&self.values);
+                speeds.diffusivities = speeds.diffusivities.join(span);
+                if let Some(face) = self.values.iter().position(|&value| value < 0.0) {
+                    position[axis] = self.along[face];
+                    return Err(Error::NegativeDiffusivity {
+                        value: self.values[face],
+                        position: model.place(position),
+                        time,
+                    });
+                }
+                let [_, _, fourth] = largest_differences(&self.values, &mut self.differences);
+                speeds.has_narrow_terms[axis] |= is_jump(fourth, span);
             }
         }
         Ok(())
@@ -193,16 +199,18 @@ impl Surveyor {
         stride: usize,
     ) -> Result<(), Error> {
         let name = if flux.is_linear() { "velocity" } else { "flux" };
-        let mut jump: f64 = 0.0;
+        let (mut jump, mut across) = (0.0_f64, [0.0_f64; 3]);
         for axis in (0..model.dimensions())
             .filter(|&axis| axis == direction.index || flux.varies_along(axis))
         {
             for position in model.lines(axis, stride, |axis| flux.varies_along(axis)) {
                 self.sample(model, (name, &flux.speed), (axis, position), state)?;
                 speeds.span = speeds.span.join(Span::of(&self.values));
-                let [first, second, _] = largest_differences(&self.values, &mut self.differences);
+                let [first, second, fourth] =
+                    largest_differences(&self.values, &mut self.differences);
                 speeds.changes[axis] = speeds.changes[axis].max(first);
                 if axis != direction.index {
+                    across[axis] = across[axis].max(fourth);
                     continue;
                 }
                 speeds.bend = speeds.bend.max(second);
@@ -218,6 +226,9 @@ impl Surveyor {
             }
         }
         speeds.is_rough |= jump > 1e-4 * speeds.span.magnitude();
+        for (is_narrow, fourth) in speeds.has_narrow_terms.iter_mut().zip(across) {
+            *is_narrow |= is_jump(fourth, speeds.span);
+        }
         Ok(())
     }
 
@@ -230,8 +241,13 @@ impl Surveyor {
             self.values[last] = self.values[0];
         }
         let [_, _, fourth] = largest_differences(&self.values, &mut self.differences);
-        if fourth > VELOCITY_JUMP * span.width() + 1e-12 * span.magnitude() { fourth } else { 0.0 }
+        if is_jump(fourth, span) { fourth } else { 0.0 }
     }
+}
+
+/// Whether a `fourth` difference is too large for smooth values that cover `span`.
+fn is_jump(fourth: f64, span: Span) -> bool {
+    fourth > VELOCITY_JUMP * span.width() + 1e-12 * span.magnitude()
 }
 
 fn may_ride(model: &Model, direction: &Direction) -> bool {

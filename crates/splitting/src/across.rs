@@ -1,0 +1,274 @@
+//! Algorithms 3 and 4 along one axis: from averages to points across the sweep, and the changes at
+//! those points back to averages.
+//!
+//! A slot is what lies at one place on that axis: a line, or in 3D also a plane of lines.
+
+use fearless_simd::{Level, dispatch};
+use mesh::{Extension, GaussRule};
+use weno_ao::Weno;
+
+use crate::centres::{GROUP, REACH, TO_AVERAGES, TO_CENTRES, convert};
+use crate::tile::Span;
+
+/// The sixth difference, as a part of the field's range, up to which slots count as resolved.
+const RESOLVED: f64 = 0.01;
+
+/// How a field is reconstructed across the lines of a sweep.
+#[derive(Clone, Copy, Debug)]
+pub struct Across {
+    pub(crate) weno: Weno<f64>,
+    pub(crate) ends: [[Extension; 2]; 3],
+    pub(crate) is_uniform: [bool; 3],
+    pub(crate) is_smooth: [bool; 3],
+}
+
+impl Across {
+    /// Three Gauss lines a cell for fifth order and four for seventh. `ends` are those of each axis.
+    pub fn new(weno: Weno<f64>, ends: [[Extension; 2]; 3]) -> Self {
+        Self { weno, ends, is_uniform: [false; 3], is_smooth: [false; 3] }
+    }
+
+    /// Marks the axes along which the operator is linear and the same for every line. It then
+    /// commutes with averaging, so one line a cell is enough.
+    #[must_use]
+    pub fn uniform_along(self, axes: [bool; 3]) -> Self {
+        Self { is_uniform: axes, ..self }
+    }
+
+    /// Marks the axes along which the operator has no feature narrower than a cell. Where the grid
+    /// resolves both the field and its change, one line through the centre of each cell then takes
+    /// the place of the Gauss lines, and is of eighth order. "Resolved" is relative to the scale of
+    /// the reconstruction.
+    #[must_use]
+    pub fn smooth_along(self, axes: [bool; 3]) -> Self {
+        Self { is_smooth: axes, ..self }
+    }
+}
+
+/// A slot's place in space, and its share of a row of sums.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Share {
+    pub(crate) position: [f64; 3],
+    pub(crate) row: usize,
+    pub(crate) weight: f64,
+}
+
+/// Rows of `length` values, to which weighted changes are added. Only changes are averaged back, so
+/// rounding in the weights cannot leak mass.
+pub(crate) struct Sums<'a> {
+    pub(crate) values: &'a mut [f64],
+    pub(crate) length: usize,
+    pub(crate) tallies: &'a mut [f64],
+    /// The distance between the tallies of two rows. With 0 they share one set.
+    pub(crate) tally_stride: usize,
+}
+
+impl Sums<'_> {
+    /// The values of `row`, and the tallies from its own on.
+    #[inline]
+    pub(crate) fn row(&mut self, row: usize) -> (&mut [f64], &mut [f64]) {
+        let values = &mut self.values[row * self.length..][..self.length];
+        (values, &mut self.tallies[row * self.tally_stride..])
+    }
+}
+
+/// What advances a slot.
+pub(crate) trait Advance {
+    type Error;
+    const TALLIES: usize;
+
+    /// Adds the change in `slot` to `sums`, now or by the next [`Self::finish`].
+    fn add(&mut self, share: Share, slot: &[f64], sums: &mut Sums<'_>) -> Result<(), Self::Error>;
+
+    fn finish(&mut self, sums: &mut Sums<'_>) -> Result<(), Self::Error>;
+}
+
+/// One of the two directions across a sweep.
+pub(crate) struct Direction<'a> {
+    /// Its number and its cells. A grid of fewer than three axes lacks one direction or both.
+    pub(crate) axis: Option<(usize, &'a mesh::Axis)>,
+    pub(crate) weno: Weno<f64>,
+    /// The reach of the reconstruction at the points of `rule`: 0 if averages serve as they are.
+    pub(crate) radius: usize,
+    pub(crate) rule: &'a GaussRule,
+    pub(crate) has_centres: bool,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Memory {
+    points: Vec<f64>,
+    changes: Vec<f64>,
+    tallies: Vec<f64>,
+    is_resolved: Vec<bool>,
+    is_done: Vec<bool>,
+}
+
+/// The slots of a [`Span`], halo and all, and their share of the rows of some sums.
+#[derive(Clone, Copy)]
+pub(crate) struct Slots<'a> {
+    pub(crate) span: &'a Span,
+    pub(crate) values: &'a [f64],
+    pub(crate) position: [f64; 3],
+    pub(crate) weight: f64,
+}
+
+impl Direction<'_> {
+    /// The neighbours that a tile needs on each side.
+    pub(crate) fn halo(&self) -> usize {
+        if self.has_centres { 2 * REACH } else { self.radius }
+    }
+
+    /// Adds to each row of `sums` the average change in one of `slots`.
+    pub(crate) fn integrate<A: Advance>(
+        &self,
+        slots: Slots<'_>,
+        advance: &mut A,
+        sums: &mut Sums<'_>,
+        memory: &mut Memory,
+    ) -> Result<(), A::Error> {
+        let (span, length) = (slots.span, slots.values.len() / slots.span.slots());
+        memory.is_done.clear();
+        memory.is_done.resize(span.lines.len(), false);
+        if self.has_centres {
+            self.advance_centres(slots, advance, sums.length, memory)?;
+            self.average_centres(slots.weight, A::TALLIES, sums, memory);
+        }
+        for row in (0..span.lines.len()).filter(|&row| !memory.is_done[row]) {
+            let stencil = &slots.values[(row + span.halo - self.radius) * length..];
+            let points = self.gauss_values(stencil, length, &mut memory.points);
+            let rule = self.rule.nodes().iter().zip(self.rule.weights());
+            for (slot, (&offset, weight)) in points.chunks_exact(length).zip(rule) {
+                let position = self.moved(slots.position, span.lines.start + row, offset);
+                advance.add(Share { position, row, weight: slots.weight * weight }, slot, sums)?;
+            }
+        }
+        advance.finish(sums)
+    }
+
+    /// Finds the changes, each of `changed` values, at the resolved centres in and near the tile.
+    fn advance_centres<A: Advance>(
+        &self,
+        slots: Slots<'_>,
+        advance: &mut A,
+        changed: usize,
+        memory: &mut Memory,
+    ) -> Result<(), A::Error> {
+        let Memory { points, changes, tallies, is_resolved, .. } = memory;
+        let (span, length) = (slots.span, slots.values.len() / slots.span.slots());
+        let centres = span.lines.len() + 2 * REACH;
+        for (buffer, each) in [(&mut *changes, changed), (&mut *tallies, A::TALLIES)] {
+            buffer.clear();
+            buffer.resize(centres * each, 0.0);
+        }
+        let sums =
+            &mut Sums { values: changes, length: changed, tallies, tally_stride: A::TALLIES };
+        is_resolved.clear();
+        for first in (0..centres).step_by(GROUP) {
+            points.resize(GROUP.min(centres - first) * length, 0.0);
+            let roughness = convert(TO_CENTRES, (&slots.values[first * length..], length), points);
+            for (row, (slot, roughness)) in
+                (first..).zip(points.chunks_exact(length).zip(roughness))
+            {
+                let line = span.real_line(row + REACH).filter(|_| roughness <= self.tolerance());
+                is_resolved.push(line.is_some());
+                if let Some(line) = line {
+                    let position = self.moved(slots.position, line, 0.0);
+                    advance.add(Share { position, row, weight: 1.0 }, slot, sums)?;
+                }
+            }
+        }
+        advance.finish(sums)
+    }
+
+    /// Does each row whose seven changes were all found, and are resolved themselves.
+    fn average_centres(
+        &self,
+        weight: f64,
+        tallied: usize,
+        sums: &mut Sums<'_>,
+        memory: &mut Memory,
+    ) {
+        let Memory { points, changes, tallies, is_resolved, is_done } = memory;
+        let length = sums.length;
+        for (first, is_done) in (0..).step_by(GROUP).zip(is_done.chunks_mut(GROUP)) {
+            points.resize(is_done.len() * length, 0.0);
+            let roughness = convert(TO_AVERAGES, (&changes[first * length..], length), points);
+            for (offset, change) in points.chunks_exact(length).enumerate() {
+                let row = first + offset;
+                is_done[offset] = roughness[offset] <= self.tolerance()
+                    && !is_resolved[row..=row + 2 * REACH].contains(&false);
+                if is_done[offset] {
+                    let (values, totals) = sums.row(row);
+                    dispatch!(Level::new(), _ => add_weighted(values, weight, change));
+                    for near in 0..=2 * REACH {
+                        let share = weight * TO_AVERAGES[near.abs_diff(REACH)];
+                        add_weighted(totals, share, &tallies[(row + near) * tallied..][..tallied]);
+                    }
+                }
+            }
+        }
+    }
+
+    fn tolerance(&self) -> f64 {
+        RESOLVED * self.weno.scale()
+    }
+
+    /// The values at the Gauss points, from a stencil of slots of `length` values.
+    fn gauss_values<'a>(
+        &self,
+        stencil: &'a [f64],
+        length: usize,
+        buffer: &'a mut Vec<f64>,
+    ) -> &'a [f64] {
+        if self.radius == 0 {
+            return &stencil[..length];
+        }
+        let last = 2 * self.radius;
+        let slots: [&[f64]; 7] =
+            std::array::from_fn(|slot| &stencil[slot.min(last) * length..][..length]);
+        buffer.resize(self.rule.nodes().len() * length, 0.0);
+        self.weno
+            .values_across(&slots[..=last], self.rule.nodes(), buffer)
+            .expect("sized to match");
+        buffer
+    }
+
+    /// `position`, moved to `offset` cell widths above the centre of `line`.
+    fn moved(&self, mut position: [f64; 3], line: usize, offset: f64) -> [f64; 3] {
+        if let Some((index, axis)) = self.axis {
+            position[index] = axis.centre(line) + offset * axis.width();
+        }
+        position
+    }
+}
+
+/// Advances a plane, as rows of lines.
+pub(crate) struct Planes<'a, Lines> {
+    pub(crate) direction: &'a Direction<'a>,
+    pub(crate) span: &'a Span,
+    pub(crate) lines: Lines,
+    pub(crate) memory: &'a mut Memory,
+}
+
+impl<Lines: Advance> Advance for Planes<'_, Lines> {
+    type Error = Lines::Error;
+    const TALLIES: usize = Lines::TALLIES;
+
+    fn add(&mut self, share: Share, plane: &[f64], sums: &mut Sums<'_>) -> Result<(), Self::Error> {
+        let (Share { position, row, weight }, span) = (share, self.span);
+        let (values, tallies) = sums.row(row);
+        let length = values.len() / span.lines.len();
+        let rows = &mut Sums { values, length, tallies, tally_stride: 0 };
+        let slots = Slots { span, values: plane, position, weight };
+        self.direction.integrate(slots, &mut self.lines, rows, self.memory)
+    }
+
+    fn finish(&mut self, _: &mut Sums<'_>) -> Result<(), Self::Error> {
+        Ok(())
+    }
+}
+
+#[inline(always)]
+pub(crate) fn add_weighted(total: &mut [f64], weight: f64, values: &[f64]) {
+    total.iter_mut().zip(values).for_each(|(total, value)| *total += weight * value);
+}

@@ -39,6 +39,38 @@ fn x_y_and_z_give_the_same_answer() {
     }
 }
 
+#[test]
+fn lines_in_a_batch_do_not_feel_each_other() {
+    // Each column has its own speed and diffusivity, and so its own substeps and matrices.
+    let run = |columns: Option<usize>, column: usize| {
+        let along = Axis::new(0.0..1.0, 20);
+        let grid =
+            Grid::new(columns.map(|n| Axis::new(0.0..n as f64, n)).into_iter().chain([along]));
+        let (grid, axis) = (grid.unwrap(), usize::from(columns.is_some()));
+        let term = |value: fn(f64) -> f64| match columns {
+            Some(_) => Term::new(move |[x, _], _| value(x.floor()))
+                .independent_of(&[elrkfv::Variable::Y, elrkfv::Variable::T]),
+            None => value(column as f64).into(),
+        };
+        let equation = Equation::new()
+            .flux(axis, Flux::linear(term(|column| 1.0 + 0.7 * (column % 5.0))))
+            .diffusivity_along(axis, term(|column| 0.01 + 0.01 * (column % 3.0)))
+            .boundaries(Boundary::wall())
+            .boundary(axis, Boundary::value(0.0), Boundary::outflow());
+        let wave = |cell| (PI * grid.centre(cell)[axis]).sin().powi(4);
+        let initial = Field::new(grid.clone(), (0..grid.cells()).map(wave).collect()).unwrap();
+        let solver = solve(Solver::builder(equation, initial).step(0.08), 0.08);
+        assert_eq!(solver.progress().steps(), 1);
+        solver.into_field()
+    };
+    let together = run(Some(11), 0);
+    for (column, values) in together.values().chunks(20).enumerate() {
+        let alone = run(None, column);
+        let gaps = values.iter().zip(alone.values()).map(|(a, b)| (a - b).abs());
+        assert_below("difference", gaps.fold(0.0, f64::max), 1e-13);
+    }
+}
+
 fn varied_problems() -> Vec<(SolverBuilder, f64)> {
     let long = Field::average(&line(0.0..TAU, 20_000), |[x]| x.sin() + indicator(x < 1.0)).unwrap();
     let plane = Field::average(&swirl_grid(40), |[x, y]| 2.0 + x.sin() * y.cos()).unwrap();
@@ -49,6 +81,7 @@ fn varied_problems() -> Vec<(SolverBuilder, f64)> {
     vec![
         (Solver::builder(ring().flux(0, burgers()).diffusivity(1e-5), long).cfl(10.0), 0.01),
         (Solver::builder(swirl(), plane.clone()).cfl(1.0), 1.5),
+        (Solver::builder(swirl().diffusivity(0.01), plane.clone()).cfl(2.0), 0.5),
         (
             Solver::builder(channel.boundary(0, inlet, Boundary::outflow()), plane)
                 .tolerance(1e-3)

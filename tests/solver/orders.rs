@@ -49,6 +49,29 @@ fn every_splitting_has_its_order() {
 }
 
 #[test]
+fn a_shear_keeps_seventh_order_across_the_lines() {
+    let wave = |[x, y]: [f64; 2]| (x + 0.5).sin() * (2.0 + y.cos());
+    let equation = ring().flux(0, Flux::linear(Term::new(|[_, y], _| y.sin())));
+    assert_order("shear", 6.8, 32, |cells| {
+        let initial = Field::average(&swirl_grid(cells), wave).unwrap();
+        let solver = solve(Solver::builder(equation.clone(), initial).step(0.25), 0.5);
+        l1(&solver, |[x, y]| wave([x - 0.5 * y.sin(), y]))
+    });
+}
+
+#[test]
+fn a_jet_that_passes_between_the_centres_is_not_missed() {
+    let grid = swirl_grid(32);
+    let half_width = 0.4 * grid.axes()[1].width();
+    let speed = move |y: f64| indicator(y.abs() < half_width);
+    let equation = ring().flux(0, Flux::linear(Term::new(move |[_, y], _| speed(y))));
+    let initial = Field::average(&grid, |[x, _]| x.sin()).unwrap();
+    let solver = solve(Solver::builder(equation, initial.clone()).step(0.1), 0.1);
+    let exact = Field::average(&grid, |[x, y]| (x - 0.1 * speed(y)).sin()).unwrap();
+    assert_below("missed part", gap(solver.field(), &exact) / gap(&initial, &exact), 0.3);
+}
+
+#[test]
 fn diffusion_in_two_dimensions_is_fourth_order_in_time() {
     let initial = Field::average(&swirl_grid(96), |[x, y]| (x + 0.5).sin() * y.cos()).unwrap();
     assert_time_order("default", 4, 2, 0.4, &Solver::builder(swirl().diffusivity(0.05), initial));

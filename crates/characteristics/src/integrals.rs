@@ -17,13 +17,13 @@ pub(crate) struct Cells<'a, const DEGREE: usize> {
 }
 
 #[inline(always)]
-fn load<S: Simd>(simd: S, values: &[f64], at: usize) -> S::f64s {
+pub(crate) fn load<S: Simd>(simd: S, values: &[f64], at: usize) -> S::f64s {
     S::f64s::from_slice(simd, &values[at..at + S::f64s::LEN])
 }
 
 /// The starts of vectors that cover `count` entries, the last overlapping the one before it.
 #[inline(always)]
-fn blocks(count: usize, lanes: usize) -> impl Iterator<Item = usize> {
+pub(crate) fn blocks(count: usize, lanes: usize) -> impl Iterator<Item = usize> {
     (0..count.div_ceil(lanes)).map(move |block| (block * lanes).min(count.saturating_sub(lanes)))
 }
 

@@ -1,6 +1,8 @@
 //! The motion of the nodes: straight lines from the jump condition, or traced curves.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, dispatch, prelude::*};
+
+use crate::integrals::{blocks, load};
 
 /// Replaces each of `speeds` by the Rankine-Hugoniot speed between the two states at its node.
 ///
@@ -23,8 +25,7 @@ pub fn jump_speeds(states: [&[f64]; 2], fluxes: [&[f64]; 2], scale: f64, speeds:
 #[derive(Clone, Debug, Default)]
 pub struct Tracer {
     trial: Vec<f64>,
-    speed: Vec<f64>,
-    total: Vec<f64>,
+    slopes: [Vec<f64>; 4],
 }
 
 impl Tracer {
@@ -34,36 +35,83 @@ impl Tracer {
     /// They are multiplied by `cells_per_length`.
     pub fn trace(
         &mut self,
-        mut velocity: impl FnMut(&[f64], f64, &mut [f64]),
+        velocity: impl FnMut(&[f64], f64, &mut [f64]),
         cells_per_length: f64,
-        [from, to]: [f64; 2],
+        times: [f64; 2],
         pieces: usize,
         displacements: &mut [f64],
     ) {
-        for buffer in [&mut self.trial, &mut self.speed, &mut self.total] {
+        self.trace_past(velocity, cells_per_length, (times, pieces), displacements, [], |_, _| {});
+    }
+
+    /// Like [`Self::trace`], and calls `visit` with the number of each of `stops` and the
+    /// displacements there. The stops are ascending parts of the way, from 0 to 1.
+    ///
+    /// They cost no velocities: the method's own interpolant gives them, to fourth order.
+    pub fn trace_past(
+        &mut self,
+        mut velocity: impl FnMut(&[f64], f64, &mut [f64]),
+        cells_per_length: f64,
+        ([from, to], pieces): ([f64; 2], usize),
+        displacements: &mut [f64],
+        stops: impl IntoIterator<Item = f64>,
+        mut visit: impl FnMut(usize, &mut [f64]),
+    ) {
+        let Self { trial, slopes } = self;
+        for buffer in slopes.iter_mut().chain([&mut *trial]) {
             buffer.resize(displacements.len(), 0.0);
         }
-        let Self { trial, speed, total } = self;
-        let level = Level::new();
         let duration = (from - to) / pieces as f64;
         let reach = duration * cells_per_length;
+        let mut stops = stops.into_iter().map(|stop| stop * pieces as f64).enumerate().peekable();
         for piece in 0..pieces {
             let time = |part: f64| from - (piece as f64 + part) * duration;
-            velocity(displacements, time(0.0), speed);
-            // The weight of the slope in hand, and where the next one is taken.
-            for (keep, weight, part) in [(false, 1.0, 0.5), (true, 2.0, 0.5), (true, 2.0, 1.0)] {
-                let outputs = total.iter_mut().zip(trial.iter_mut());
-                let inputs = speed.iter().zip(displacements.iter());
-                dispatch!(level, _ => for ((total, trial), (speed, start)) in outputs.zip(inputs) {
-                    *total = if keep { *total } else { 0.0 } + weight * speed;
-                    *trial = start + part * reach * speed;
-                });
-                velocity(trial, time(part), speed);
+            velocity(displacements, time(0.0), &mut slopes[0]);
+            for (known, part) in [0.5, 0.5, 1.0].into_iter().enumerate() {
+                combine(displacements, [(part * reach, &slopes[known])], trial);
+                velocity(trial, time(part), &mut slopes[known + 1]);
             }
-            let slopes = total.iter().zip(speed.iter());
-            dispatch!(level, _ => for (displacement, (total, speed)) in displacements.iter_mut().zip(slopes) {
-                *displacement += reach / 6.0 * (total + speed);
-            });
+            let reach_part = |part: f64, trial: &mut [f64]| {
+                let (square, cubic) = (part * part, 2.0 / 3.0 * part * part * part);
+                let middle = square - cubic;
+                let weights = [part - 1.5 * square + cubic, middle, middle, cubic - 0.5 * square];
+                let terms = [0, 1, 2, 3].map(|slope| (reach * weights[slope], &slopes[slope][..]));
+                combine(displacements, terms, trial);
+            };
+            while let Some((index, stop)) = stops.next_if(|stop| stop.1 <= (piece + 1) as f64) {
+                reach_part(stop - piece as f64, trial);
+                visit(index, trial);
+            }
+            reach_part(1.0, trial);
+            displacements.copy_from_slice(trial);
         }
     }
+}
+
+/// Sets `out` to `start` plus the weighted `terms`.
+fn combine<const N: usize>(start: &[f64], terms: [(f64, &[f64]); N], out: &mut [f64]) {
+    #[inline(always)]
+    fn in_vectors<S: Simd, const N: usize>(
+        simd: S,
+        start: &[f64],
+        terms: [(f64, &[f64]); N],
+        out: &mut [f64],
+    ) {
+        let (count, lanes) = (start.len(), S::f64s::LEN);
+        if count < lanes {
+            for (at, out) in out.iter_mut().enumerate() {
+                *out =
+                    terms.iter().fold(start[at], |sum, (weight, values)| sum + weight * values[at]);
+            }
+            return;
+        }
+        for at in blocks(count, lanes) {
+            let mut sum = load(simd, start, at);
+            for (weight, values) in terms {
+                sum = load(simd, values, at).mul_add(weight, sum);
+            }
+            sum.store_slice(&mut out[at..at + lanes]);
+        }
+    }
+    dispatch!(Level::new(), simd => in_vectors(simd, start, terms, out));
 }

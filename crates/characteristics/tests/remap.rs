@@ -55,6 +55,29 @@ fn tracing_is_fourth_order() {
 }
 
 #[test]
+fn stops_on_the_way_are_fourth_order() {
+    // dx/dt = t x for eleven nodes, from t = 1 back over one piece or three.
+    let error = |duration: f64, pieces| {
+        let start = |node: usize| 1.0 + node as f64;
+        let velocity = |moved: &[f64], t: f64, out: &mut [f64]| {
+            (0..out.len()).for_each(|node| out[node] = t * (start(node) - moved[node]));
+        };
+        let (stops, mut errors) = ([0.0, 0.1, 0.5, 0.5, 0.9, 1.0], Vec::new());
+        let visit = |stop: usize, moved: &mut [f64]| {
+            let t = 1.0 - duration * stops[stop];
+            errors.push(start(10) * (1.0 - ((t * t - 1.0) / 2.0).exp()) - moved[10]);
+        };
+        let way = ([1.0, 1.0 - duration], pieces);
+        Tracer::default().trace_past(velocity, 1.0, way, &mut [0.0; 11], stops, visit);
+        assert_eq!(errors.len(), stops.len());
+        errors.iter().map(|error| error.abs()).sum::<f64>()
+    };
+    for pieces in [1, 3] {
+        assert!((error(0.04, pieces) / error(0.02, pieces)).log2() > 3.8);
+    }
+}
+
+#[test]
 fn equal_states_keep_the_derivative() {
     let mut speeds = [9.0, 9.0];
     jump_speeds([&[1.0, 3.0], &[3.0, 3.0]], [&[0.5, 4.5], &[4.5, 4.5]], 1.0, &mut speeds);

@@ -120,26 +120,39 @@ pub(crate) fn add_scaled(target: &mut [f64], weight: f64, values: &[f64]) {
     }
 }
 
-/// Adds to `target` each of the `terms`, a weight and its values, taking up to four in a pass.
-#[inline]
-pub(crate) fn add_combination<'a>(
-    target: &mut [f64],
-    terms: impl Iterator<Item = (f64, &'a [f64])>,
-) {
-    let (mut held, mut count) = ([(0.0, &[][..]); 4], 0);
-    for term in terms.filter(|term| term.0 != 0.0) {
-        held[count] = term;
-        count = (count + 1) % held.len();
-        if count == 0 {
-            add_terms(target, held);
+/// Adds weighted slices to a target, up to four in a pass. The last are added by [`Self::finish`].
+pub(crate) struct Combination<'a> {
+    target: &'a mut [f64],
+    held: [(f64, &'a [f64]); 4],
+    count: usize,
+}
+
+impl<'a> Combination<'a> {
+    #[inline]
+    pub(crate) fn onto(target: &'a mut [f64]) -> Self {
+        Self { target, held: [(0.0, &[]); 4], count: 0 }
+    }
+
+    #[inline]
+    pub(crate) fn add(&mut self, weight: f64, values: &'a [f64]) {
+        if weight != 0.0 {
+            self.held[self.count] = (weight, values);
+            self.count = (self.count + 1) % self.held.len();
+            if self.count == 0 {
+                add_terms(self.target, self.held);
+            }
         }
     }
-    let [a, b, c, _] = held;
-    match count {
-        1 => add_terms(target, [a]),
-        2 => add_terms(target, [a, b]),
-        3 => add_terms(target, [a, b, c]),
-        _ => {}
+
+    #[inline]
+    pub(crate) fn finish(self) {
+        let [a, b, c, _] = self.held;
+        match self.count {
+            1 => add_terms(self.target, [a]),
+            2 => add_terms(self.target, [a, b]),
+            3 => add_terms(self.target, [a, b, c]),
+            _ => {}
+        }
     }
 }
 

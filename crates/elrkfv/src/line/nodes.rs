@@ -212,9 +212,14 @@ impl Paths {
         order.extend(0..stages.max(1));
         order
             .sort_unstable_by(|&a, &b| tableau.time(b).total_cmp(&tableau.time(a)).then(b.cmp(&a)));
-        let mut reached = 1.0;
-        for &stage in order.iter() {
+        let (mut reached, mut passed) = (1.0, 0);
+        for (rank, &stage) in order.iter().enumerate() {
             let part = tableau.time(stage);
+            if constant.is_none() && 0.0 < part && part < 1.0 {
+                continue;
+            }
+            // The stages inside the step are passed on the way to this one.
+            let inside = &order[std::mem::replace(&mut passed, rank + 1)..rank];
             if let Some(speed) = constant {
                 travel[0] = (1.0 - part) * window.courant_per_speed() * speed;
             } else if part != reached {
@@ -228,7 +233,20 @@ impl Paths {
                 };
                 let times = [reached, part].map(|part| window.start + part * window.duration);
                 let pieces = ((reached - part).abs() * pieces_per_step).ceil().max(1.0) as usize;
-                tracer.trace(velocity, 1.0 / window.width(), times, pieces, travel);
+                let stops =
+                    inside.iter().map(|&stage| (reached - tableau.time(stage)) / (reached - part));
+                let visit = |stop: usize, moved: &mut [f64]| {
+                    pin_ends(window, moved);
+                    nodes[inside[stop]].set(window.time(tableau.time(inside[stop])), moved, 1.0);
+                };
+                tracer.trace_past(
+                    velocity,
+                    1.0 / window.width(),
+                    (times, pieces),
+                    travel,
+                    stops,
+                    visit,
+                );
                 pin_ends(window, travel);
                 reached = part;
             }

@@ -10,7 +10,7 @@ use super::nodes::{Motion, Paths};
 use super::stiff::Stiff;
 use super::subregions::SubRegions;
 use super::window::{End, Window};
-use crate::slices::add_combination;
+use crate::slices::Combination;
 use crate::{Error, Variable};
 
 /// What a step, or one term of it, did to the kept cells of a window.
@@ -159,15 +159,12 @@ impl Stages {
                 flow.add(explicit(stages, stage), Flow { through, ..Flow::default() });
             }
             // Each row is reached from the one before it, which for most tableaux is few terms.
-            let terms = self.slopes[..=stage].iter().enumerate().flat_map(
-                |(known, [convective, stiff])| {
-                    [
-                        (explicit(stage + 1, known) - explicit(stage, known), &convective[..]),
-                        (implicit(stage + 1, known) - implicit(stage, known), &stiff[..]),
-                    ]
-                },
-            );
-            add_combination(masses, terms);
+            let mut next = Combination::onto(masses);
+            for (known, [convective, stiff]) in self.slopes[..=stage].iter().enumerate() {
+                next.add(explicit(stage + 1, known) - explicit(stage, known), convective);
+                next.add(implicit(stage + 1, known) - implicit(stage, known), stiff);
+            }
+            next.finish();
         }
         // The two halves' shares of a given flux cancel only to the order of the method.
         for (side, due) in due

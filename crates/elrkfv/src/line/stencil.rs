@@ -46,7 +46,10 @@ pub(super) fn dot<const N: usize>(a: &[f64; N], b: &[f64; N]) -> f64 {
 
 /// The four of `values` nearest to `side`, going inward.
 pub(super) fn nearest(values: &[f64], side: usize) -> [f64; 4] {
-    std::array::from_fn(|depth| values[[depth, values.len() - 1 - depth][side]])
+    match (side, values) {
+        (0, &[a, b, c, d, ..]) | (_, &[.., d, c, b, a]) => [a, b, c, d],
+        _ => unreachable!("a window has at least five cells"),
+    }
 }
 
 /// u on a side where a u + b ∂u/∂n = value, from the four nearest averages.

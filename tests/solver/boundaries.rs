@@ -277,3 +277,19 @@ fn a_box_in_three_dimensions_takes_a_different_condition_on_each_side() {
     let solver = solve(Solver::builder(equation, initial).cfl(1.0), 0.5);
     assert_below("error", l1(&solver, |at| u(at, 0.5)), 5e-4);
 }
+
+#[test]
+fn a_sediment_thinner_than_a_cell_is_not_packed_past_its_limit() {
+    let stirred =
+        |[x, y]: [f64; 2]| (std::f64::consts::PI * x).sin() * (std::f64::consts::PI * y).cos();
+    let sinking = move |[x, y]: [f64; 2]| -stirred([y, x]);
+    let settling = Flux::nonlinear(
+        Term::of_state(move |u, at, _| u * sinking(at) - u * (1.0 - u)),
+        Term::of_state(move |u, at, _| sinking(at) - 1.0 + 2.0 * u),
+    );
+    let equation = Equation::new().flux(0, Flux::linear(Term::new(move |at, _| stirred(at))));
+    let equation = equation.flux(1, settling).boundaries(Boundary::wall());
+    let initial = Field::average(&square(0.0..1.0, 24), |[_, _]| 0.3).unwrap();
+    let field = solve(Solver::builder(equation, initial), 0.5).into_field();
+    assert_below("densest", field.values().iter().copied().fold(0.0, f64::max), 1.1);
+}

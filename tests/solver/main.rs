@@ -7,6 +7,7 @@ mod bounds;
 mod common;
 mod control;
 mod invariance;
+mod long_runs;
 mod orders;
 mod properties;
 mod shocks;

@@ -10,7 +10,7 @@ use crate::boundary::Condition;
 use crate::model::Model;
 use crate::narrow::Narrow;
 use crate::slices::Span;
-use crate::stepper::Stride;
+use crate::stepper::{Stepped, Stride};
 
 /// How far the equation itself may have pushed past a bound, as a part of the solution's range,
 /// before holding the bound would be solving another equation.
@@ -19,14 +19,15 @@ const MOST_FORCED: f64 = 1e-3;
 /// The cells examined for such a push, at each step.
 const EXAMINED: usize = 64;
 
-/// Brings `values` within `bounds`. `forced` totals the pushes of all steps so far.
+/// Brings `result` within `bounds`. `forced` totals the pushes of all steps so far.
 pub(crate) fn enforce(
     stride: Stride<'_>,
     narrow: &Narrow,
     bounds: Span,
-    values: &mut [f64],
+    result: &mut Stepped,
     forced: &mut f64,
 ) -> Result<(), Error> {
+    let values = &mut result.values;
     let (model, time) = (stride.model, stride.start + stride.step);
     let reached = Span::of(values);
     if bounds.join(reached) == bounds {
@@ -71,7 +72,20 @@ pub(crate) fn enforce(
     let failure = unreachable("the total mass", extreme, values[extreme]);
     let left_over = pass_to_neighbours(model, bounds, values);
     let rounding = 1e-14 * values.len() as f64 * reached.magnitude();
-    if spread(bounds, values, left_over).abs() > rounding { Err(failure) } else { Ok(()) }
+    let surplus = spread(bounds, values, left_over);
+    if surplus.abs() <= rounding {
+        return Ok(());
+    }
+    // Every cell is at the bound. What little the step let in beyond that is its error.
+    *forced += surplus.abs() / values.len() as f64;
+    let tally = match [result.boundary, result.source].map(|mass| mass * surplus.signum()) {
+        _ if *forced > MOST_FORCED * scale => return Err(failure),
+        [boundary, source] if boundary.max(source) <= 0.0 => return Err(failure),
+        [boundary, source] if boundary >= source => &mut result.boundary,
+        _ => &mut result.source,
+    };
+    *tally -= surplus * model.grid.cell_volume();
+    Ok(())
 }
 
 /// What the flow, the source and the sides would do to a field that equals `bound` about `cell`.

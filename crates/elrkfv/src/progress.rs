@@ -36,9 +36,11 @@ pub(crate) struct Control {
     pub(crate) largest_variation: f64,
     /// The greatest Σ max |f′|/Δx so far.
     pub(crate) fastest: f64,
-    /// The step count at which a chosen step is next checked, and the length last checked.
+    /// The step count at which a chosen step is next checked.
     pub(crate) next_check: u64,
+    /// The step, and the range of u, at the last check.
     pub(crate) checked_step: f64,
+    pub(crate) checked_range: f64,
     /// Consecutive steps too short ever to finish the run.
     pub(crate) crawling: u64,
     /// How far the equation has pushed past the bounds.

@@ -23,6 +23,8 @@ pub(crate) struct Stride<'a> {
     pub(crate) start: f64,
     pub(crate) step: f64,
     pub(crate) count: usize,
+    /// The axis that is swept first and last. The others follow it in turn.
+    pub(crate) first_axis: usize,
     /// See [`LineSweep`] for these three.
     pub(crate) times: Span,
     pub(crate) caution: f64,
@@ -154,7 +156,10 @@ impl Stepper {
         let ends =
             std::array::from_fn(|axis| model.extensions_across(axis.min(model.dimensions() - 1)));
         let mut total = [0.0; 3];
-        for sweep in sweeps {
+        let dimensions = model.dimensions();
+        for mut sweep in sweeps.iter().copied() {
+            sweep.axis = (sweep.axis + stride.first_axis) % dimensions;
+            sweep.clocks[..dimensions].rotate_right(stride.first_axis);
             let direction = &model.directions[sweep.axis];
             let (gauss, narrow) = (&self.gauss, &self.narrow);
             let (clocks, duration) =

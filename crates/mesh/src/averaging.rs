@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::adaptive::{Rules, Subdivision};
-use crate::{Error, Field, GaussRule, Grid};
+use crate::{Axis, Error, Field, GaussRule, Grid};
 
 /// A function of position, evaluated for many points on a line at once.
 ///
@@ -61,7 +61,12 @@ impl Field {
         let finite = || values.iter().chain(&check).copied().filter(|value| value.is_finite());
         let (low, high) = (finite().fold(f64::MAX, f64::min), finite().fold(f64::MIN, f64::max));
         let range = (high - low).max(0.0);
-        let limit = SMOOTH_TOLERANCE[grid.dimensions() - 1] * range
+        // Far from the origin, rounding in the coordinates is noise in the values.
+        let remoteness = |axis: &Axis| {
+            axis.lower().abs().max(axis.upper().abs()) / (axis.upper() - axis.lower())
+        };
+        let noise = 64.0 * f64::EPSILON * grid.axes().iter().map(remoteness).sum::<f64>();
+        let limit = (SMOOTH_TOLERANCE[grid.dimensions() - 1] + noise) * range
             + 8.0 * f64::EPSILON * low.abs().max(high.abs());
         // The check alone may hit a removable singularity, such as that of sin(x)/x.
         let is_rough = |value: f64, check: f64| {

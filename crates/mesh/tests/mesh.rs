@@ -89,3 +89,19 @@ fn bad_input_is_refused_by_cause() {
     let field = Field::new(grid, vec![0.0; 10]).unwrap();
     assert_eq!(field.coarsen(&cube(1, 6)), Err(Error::GridMismatch));
 }
+
+#[test]
+fn rounding_in_remote_coordinates_is_not_taken_for_roughness() {
+    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+    let [near, far] = [0.0, 4e6].map(|origin: f64| {
+        let (grid, calls) =
+            (Grid::new([Axis::new(origin..origin + 100.0, 30)]), AtomicUsize::new(0));
+        let bell = |[y]: [f64; 1]| {
+            calls.fetch_add(1, Relaxed);
+            (-10.0 * ((y - origin) / 100.0).powi(2)).exp()
+        };
+        Field::average(&grid.unwrap(), bell).unwrap();
+        calls.into_inner()
+    });
+    assert_eq!(near, far);
+}

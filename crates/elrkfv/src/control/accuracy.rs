@@ -2,7 +2,7 @@
 //!
 //! An embedded pair would be cheaper, but would not see the splitting, the tracing or the substeps.
 
-use super::differences;
+use super::{SAMPLES, differences, reaction_rates};
 use crate::Reconstruction;
 use crate::boundary::Condition;
 use crate::progress::Progress;
@@ -62,16 +62,18 @@ pub(crate) struct Verdict {
 pub(crate) struct Comparison {
     pub(crate) values: Vec<f64>,
     spacing: usize,
+    /// Whether it has the same order of sweeps as the other, and steps twice or half as long.
+    is_doubling: bool,
 }
 
 impl Comparison {
     /// Holds `values`, or hands them back after taking a sample.
-    pub(crate) fn hold(values: Vec<f64>) -> (Self, Option<Vec<f64>>) {
+    pub(crate) fn hold(values: Vec<f64>, is_doubling: bool) -> (Self, Option<Vec<f64>>) {
         if values.len() <= SAMPLED_CELLS {
-            return (Self { values, spacing: 1 }, None);
+            return (Self { values, spacing: 1, is_doubling }, None);
         }
         let sample = values.iter().step_by(SAMPLE_STRIDE).copied().collect();
-        (Self { values: sample, spacing: SAMPLE_STRIDE }, Some(values))
+        (Self { values: sample, spacing: SAMPLE_STRIDE, is_doubling }, Some(values))
     }
 
     pub(crate) fn judge(&mut self, trial: &Trial<'_>, progress: &Progress) -> Verdict {
@@ -82,8 +84,11 @@ impl Comparison {
             .for_each(|(held, new)| *held -= new);
         let gap = self.spacing as f64 * sum_of_distances(&self.values, 0.0);
         // The halves are kept under error control. Stiffness can cost a high order one.
-        let order =
-            if goal == Goal::Safe { 1 } else { stride.scheme.time_order(stride.model).min(3) };
+        let order = if goal == Goal::Safe || !self.is_doubling {
+            1
+        } else {
+            stride.scheme.time_order(stride.model).min(3)
+        };
         let error = gap / f64::from((1 << order) - 1);
 
         let total = |map: &(dyn Fn(&[f64]) -> f64 + Sync)| sum(&map_chunks(new, map));
@@ -121,6 +126,7 @@ impl Comparison {
             |(axis, rate): (usize, f64)| rate * differences(model, &self.values, axis, 2).sum / gap;
         let damping: f64 =
             if self.spacing == 1 { trial.diffusion_rates().map(damping).sum() } else { 0.0 };
+        let damping = damping + trial.reaction_damping();
         // The first steps get more than their share, so that a rough start cannot stall.
         let early = 0.005 * (1.0 + steps as f64 / 50.0).powf(-1.5);
         (step / trial.run).max(early).max((step * damping).min(1.0) / LIFETIMES)
@@ -138,6 +144,17 @@ impl Trial<'_> {
                 survey.speeds[each.index].diffusivities.low / each.axis.width() / each.axis.width(),
             )
         })
+    }
+
+    /// How much faster than the solution itself a reaction damps an error, wherever it lies.
+    fn reaction_damping(&self) -> f64 {
+        let Stride { model, start, step, times, .. } = self.stride;
+        let rate = -reaction_rates(model, self.new, times.clamp(start + step), SAMPLES).high;
+        if rate <= 0.0 {
+            return 0.0;
+        }
+        let [old, new] = [self.old, self.new].map(|values| sum_of_distances(values, 0.0));
+        (rate - (old / new).ln().max(0.0) / step).max(0.0)
     }
 
     /// The lesser of the fields before and after, so that a bad step cannot excuse itself.

@@ -10,7 +10,7 @@ use super::window::{End, Window};
 use crate::slices::{Span, largest_magnitude, net_inflow, sized};
 use crate::{Error, Flux, Variable};
 
-/// The part of the solution's range over three cells that marks a jump across an inflection.
+/// The part of the solution's range that marks a jump across an inflection or at a wall.
 const STEEP: f64 = 0.05;
 
 #[derive(Default)]
@@ -115,6 +115,19 @@ impl Convection {
                 STEEP * weno.scale(),
                 [lower, upper],
             );
+        }
+        // A shock that stands against a wall can look like a steep, smooth rise. The cell would then
+        // show a low value at its inner face, and fill past any state that the flux allows.
+        for (side, [cell, next]) in
+            [[0, 1], [window.cells - 1, window.cells - 2]].into_iter().enumerate()
+        {
+            let is_shut = matches!(edges.rules[side], Rule::Total { convective: None, .. });
+            if is_shut
+                && !flux.is_linear()
+                && (averages[cell] - averages[next]).abs() > STEEP * weno.scale()
+            {
+                (lower[cell + 1], upper[cell + 1]) = (averages[cell], averages[cell]);
+            }
         }
         if window.ends[0] == End::Side {
             upper[0] = edges.outside(window, 0, averages, lower[1], nodes.time)?;

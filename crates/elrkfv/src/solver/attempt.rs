@@ -20,6 +20,10 @@ const NEGLIGIBLE: f64 = 1e-13;
 /// The most steps between two checks of a step that the user chose.
 const LONGEST_UNCHECKED: f64 = 32.0;
 
+/// A step is not changed by a factor in this range. That keeps its factored matrices, and lets a split
+/// steady state, which depends on the step, come to rest.
+const HELD: Span = Span { low: 0.92, high: 1.1 };
+
 impl Solver {
     /// Takes the step into the field and `next`. If it is too inaccurate, lowers the ceiling and
     /// gives the error to report should no step do.
@@ -38,6 +42,7 @@ impl Solver {
             start: next.time,
             step,
             count,
+            first_axis: 0,
             times,
             caution: 1.0,
             is_controlled: request.goal != Goal::Safe,
@@ -50,7 +55,8 @@ impl Solver {
         if proposal.arrival == next.time || next.control.crawling > MOST_CRAWLING {
             return Err(peak());
         }
-        let take = |stepper: &mut Stepper, in_halves: bool| {
+        let take = |stepper: &mut Stepper, in_halves: bool, first_axis: usize| {
+            let stride = Stride { first_axis, ..stride };
             let old = if stride.start == setup.start && scheme.is_guarded {
                 jumps::prepared(model, field.values(), [stride.start, proposal.target])
             } else {
@@ -77,9 +83,14 @@ impl Solver {
         let mut result: Stepped;
         let mut arrival = proposal.arrival;
         if proposal.is_checked {
-            let (mut other, spare) = Comparison::hold(take(stepper, !keeps_halves)?.values);
-            spare.into_iter().for_each(|buffer| stepper.recycle(buffer));
-            result = take(stepper, keeps_halves)?;
+            let mut others = Vec::new();
+            for first_axis in 0..if proposal.may_saturate { model.dimensions() } else { 1 } {
+                let values = take(stepper, !keeps_halves && first_axis == 0, first_axis)?.values;
+                let (other, spare) = Comparison::hold(values, first_axis == 0);
+                spare.into_iter().for_each(|buffer| stepper.recycle(buffer));
+                others.push(other);
+            }
+            result = take(stepper, keeps_halves, 0)?;
             let trial = Trial {
                 stride,
                 goal: request.goal,
@@ -88,14 +99,19 @@ impl Solver {
                 old: field.values(),
                 new: &result.values,
             };
-            let verdict = other.judge(&trial, next);
+            let verdicts = others.iter_mut().map(|other| other.judge(&trial, next));
+            let verdict = verdicts
+                .max_by(|a, b| a.ratio.abs().total_cmp(&b.ratio.abs()))
+                .expect("one was taken");
             // Some beginnings look alike at every scale, and a step this short does no harm.
             let ratio = if step <= NEGLIGIBLE * proposal.run {
                 verdict.ratio.min(0.1)
             } else {
                 verdict.ratio
             };
-            if other.values.len() == result.values.len() {
+            for other in
+                others.into_iter().filter(|other| other.values.len() == result.values.len())
+            {
                 stepper.recycle(other.values);
             }
             let factor = step_factor(ratio, scheme.time_order(model));
@@ -105,6 +121,7 @@ impl Solver {
                 stepper.recycle(result.values);
                 return Ok(Some(peak()));
             }
+            let factor = if HELD.clamp(factor) == factor { 1.0 } else { factor };
             // A step that was cut short to land on a target says little against a longer one.
             let earned = if factor < 1.0 {
                 factor * step
@@ -113,9 +130,10 @@ impl Solver {
             };
             control.ceiling = Some(earned).filter(|_| keeps_halves || control.ceiling.is_some());
             control.checked_step = step;
+            control.checked_range = proposal.survey.range.width();
             control.largest_variation = verdict.largest_variation;
             control.next_check = next.steps + (0.3 / ratio).clamp(1.0, LONGEST_UNCHECKED) as u64;
-            if keeps_halves && proposal.wanted.is_infinite() {
+            if (keeps_halves && proposal.wanted.is_infinite()) || proposal.is_shortened {
                 let remaining = (proposal.target - arrival) / step;
                 let skipped =
                     rest::skip(model, field.values(), &mut result, remaining, verdict.allowance);
@@ -123,7 +141,7 @@ impl Solver {
                     if skipped == remaining { proposal.target } else { arrival + skipped * step };
             }
         } else {
-            result = take(stepper, false)?;
+            result = take(stepper, false, 0)?;
             next.control.ceiling = next.control.ceiling.map(|ceiling| 1.2 * ceiling);
         }
         next.control
@@ -135,7 +153,7 @@ impl Solver {
                 stride,
                 &stepper.narrow,
                 Span { low, high },
-                &mut result.values,
+                &mut result,
                 &mut next.control.forced,
             )?;
         }

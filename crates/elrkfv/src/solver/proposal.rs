@@ -1,7 +1,7 @@
 //! The next step to try.
 
 use super::{Setup, Solver};
-use crate::control::{Goal, Signals, Survey};
+use crate::control::{Goal, SAMPLES, Signals, Survey, reaction_rates};
 use crate::slices::Span;
 use crate::stepper::has_unsteady_source;
 use crate::{Characteristics, Error, Progress, Splitting};
@@ -14,6 +14,9 @@ pub(super) const CRAWL: f64 = 1e-10;
 
 /// A run must span this many of the least differences of its times.
 const COARSEST_CLOCK: f64 = 1e4;
+
+/// The e-foldings of relaxation in a step past which its error may stop growing with it.
+const SATURATION: f64 = 2.0;
 
 pub(super) struct Proposal {
     pub(super) survey: Survey,
@@ -34,6 +37,9 @@ pub(super) struct Proposal {
     pub(super) is_shortened: bool,
     /// Whether the step is to be compared with two halves.
     pub(super) is_checked: bool,
+    /// Whether a sweep may flush its lines, or bring them to a balance of their own. The result is
+    /// then that of the last sweep whatever the step, so the check must also reorder the sweeps.
+    pub(super) may_saturate: bool,
 }
 
 impl Solver {
@@ -80,6 +86,7 @@ impl Solver {
                 wanted: step,
                 is_shortened: false,
                 is_checked: false,
+                may_saturate: false,
             });
         }
 
@@ -104,7 +111,7 @@ impl Solver {
         // The speeds decide the step, and the step decides over what times the speeds count.
         let mut survey = surveyor.begin(model, field.values(), times.clamp(time))?;
         let (_, guess) = choose(&survey);
-        let is_checked = setup.is_checked(&survey, next, guess);
+        let is_checked = setup.is_checked(&survey, next, guess, time < times.low);
         let mut count = if is_checked { 1 } else { setup.mergeable(next, (stop - time) / guess) };
         if (1..count).any(|done| signals.limit(time + done as f64 * guess, guess).0 < guess) {
             count = 1;
@@ -121,6 +128,11 @@ impl Solver {
         if setup.background != 0.0 && survey.keeps_constants(model, surveyed) {
             survey.level = setup.background;
         }
+        let may_saturate = is_checked && {
+            let rates = reaction_rates(model, field.values(), times.clamp(time), SAMPLES);
+            setup.may_saturate(&survey, -rates.low.min(0.0), step)
+        };
+
         next.control.fastest = fastest.max(survey.cells_per_time(model)).min(f64::MAX);
         let was_asked = request.cfl.is_some() || request.step.is_finite();
         let is_shortened = was_asked && arrival != stop && step < wanted * (1.0 - 1e-9);
@@ -137,6 +149,7 @@ impl Solver {
             wanted,
             is_shortened,
             is_checked,
+            may_saturate,
         })
     }
 }
@@ -157,8 +170,8 @@ impl Setup {
     }
 
     /// Convection on one line, and transport with no sides, are made safe by limits known beforehand.
-    /// Anything else is checked now and then.
-    fn is_checked(&self, survey: &Survey, next: &Progress, step: f64) -> bool {
+    /// Anything else is checked now and then, and whenever the last check may no longer hold.
+    fn is_checked(&self, survey: &Survey, next: &Progress, step: f64, is_at_jump: bool) -> bool {
         let has_large_mean = self.background.abs() > 2.0 * survey.range.width();
         let is_split_roughly = self.model.dimensions() > 1
             && (!self.model.is_linear() || self.model.has_physical_side());
@@ -166,9 +179,20 @@ impl Setup {
             || self.model.source.is_some()
             || has_large_mean
             || is_split_roughly;
-        let is_due =
-            next.steps >= next.control.next_check || step > 1.5 * next.control.checked_step;
+        let is_due = next.steps >= next.control.next_check
+            || step > 1.5 * next.control.checked_step
+            || survey.range.width() > 2.0 * next.control.checked_range
+            || is_at_jump
+            || self.may_saturate(survey, 0.0, step);
         self.request.goal != Goal::Safe || (needs_checks && is_due)
+    }
+
+    /// See [`Proposal::may_saturate`]. A reaction damps u at up to the rate `decay`.
+    fn may_saturate(&self, survey: &Survey, decay: f64, step: f64) -> bool {
+        let model = &self.model;
+        model.dimensions() > 1
+            && step * (survey.relaxation_rate(model) + decay) > SATURATION
+            && !model.sweeps_commute()
     }
 
     /// How many of the `available` steps can be taken as one schedule.

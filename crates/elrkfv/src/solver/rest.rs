@@ -5,8 +5,8 @@
 //! in the last step bounds all that is still to come.
 
 use crate::Variable;
+use crate::control::reaction_rates;
 use crate::model::Model;
-use crate::slices::Span;
 use crate::stepper::Stepped;
 
 /// The part of the run's allowed error that a skip may use.
@@ -28,7 +28,9 @@ pub(super) fn skip(
         return 0.0;
     }
     let change: f64 = result.values.iter().zip(old).map(|(new, old)| (new - old).abs()).sum();
-    if change * remaining > SHARE * allowance || may_amplify(model, old) {
+    if change * remaining > SHARE * allowance
+        || reaction_rates(model, old, 0.0, usize::MAX).high > 0.0
+    {
         return 0.0;
     }
     let skipped = remaining.min(MOST_SKIPPED);
@@ -36,13 +38,4 @@ pub(super) fn skip(
     result.boundary += skipped * result.boundary;
     result.source += skipped * result.source;
     skipped
-}
-
-fn may_amplify(model: &Model, values: &[f64]) -> bool {
-    let Some(source) = model.source.as_ref().filter(|_| model.has_reaction()) else { return false };
-    let nudge = (1e-6 * Span::of(values).magnitude()).max(f64::MIN_POSITIVE);
-    !values.iter().enumerate().all(|(cell, &u)| {
-        let centre = model.grid.centre(cell);
-        source.at(u + nudge, centre, 0.0) <= source.at(u, centre, 0.0)
-    })
 }

@@ -1,0 +1,83 @@
+//! Runs that last far longer than the flow or diffusion needs to cross the domain.
+
+use std::f64::consts::PI;
+
+use elrkfv::{Axis, Boundary, Equation, Field, Flux, Grid, Solver, Term, Variable};
+
+use crate::common::*;
+
+fn empty(shape: &[usize]) -> Field {
+    let grid = Grid::new(shape.iter().map(|&cells| Axis::new(0.0..1.0, cells))).unwrap();
+    Field::new(grid.clone(), vec![0.0; grid.cells()]).unwrap()
+}
+
+/// A clean flow along each of `axes` takes away what a wall across y lets in.
+fn channel(axes: &[usize], flux: Term) -> Equation {
+    let walled = Equation::new().diffusivity_along(1, 0.01).boundaries(Boundary::wall());
+    let open = |equation: Equation, &axis: &usize| {
+        let equation = equation.flux(axis, Flux::linear(1.0));
+        equation.boundary(axis, Boundary::inflow(0.0), Boundary::outflow())
+    };
+    axes.iter().fold(walled.boundary(1, Boundary::flux(flux), Boundary::wall()), open)
+}
+
+#[test]
+fn a_sweep_that_would_flush_the_domain_is_not_taken_for_a_steady_state() {
+    // The mass at rest is the mean time since entering.
+    let plane = Solver::builder(channel(&[0], 1.0.into()), empty(&[12, 12]));
+    let cube = Solver::builder(channel(&[0, 2], 1.0.into()), empty(&[6, 6, 6]));
+    for (builder, mass) in [(plane.clone(), 0.5), (plane.step(50.0), 0.5), (cube, 1.0 / 3.0)] {
+        assert_below("mass error", (solve(builder, 400.0).field().mass() / mass - 1.0).abs(), 0.02);
+    }
+}
+
+#[test]
+fn forcing_that_starts_late_is_checked_afresh() {
+    let switch = Term::new(|[_, _], t| indicator(t > 200.0)).independent_of(&[Variable::X]);
+    let builder = Solver::builder(channel(&[0], switch), empty(&[12, 12])).step(50.0);
+    assert_below("mass error", (solve(builder, 205.0).field().mass() - 0.5).abs(), 0.01);
+}
+
+#[test]
+fn a_stiff_reaction_keeps_its_layers_on_every_side() {
+    let equation = Equation::new()
+        .diffusivity(1e-3)
+        .source(of_u(|u| 1.0 - u))
+        .boundaries(Boundary::value(0.0));
+    let field = solve(Solver::builder(equation, empty(&[16, 16])).step(60.0), 60.0).into_field();
+    let beside = |cell: usize| field.values()[cell];
+    assert_below("asymmetry", (beside(8) - beside(8 * 16)).abs(), 0.05);
+}
+
+#[test]
+fn a_split_steady_state_comes_to_rest() {
+    let wave = Term::new(|[x, _], _| (PI * x).sin()).independent_of(&[Variable::T]);
+    let equation = Equation::new().diffusivity(1.0).boundaries(Boundary::value(0.0));
+    let equation = equation.boundary(1, Boundary::value(wave), Boundary::value(0.0));
+    let solver = solve(Solver::builder(equation, empty(&[16, 16])), 100.0);
+    let exact = |[x, y]: [f64; 2]| (PI * x).sin() * (PI * (1.0 - y)).sinh() / PI.sinh();
+    assert_below("error", l1(&solver, exact), 1e-4);
+    assert_below("steps", solver.progress().steps() as f64, 1000.0);
+}
+
+#[test]
+fn an_error_that_a_stiff_reaction_damps_does_not_shorten_every_step() {
+    let source = Term::of_state(|u, [x, y], _| 1e4 * (x * y - u)).independent_of(&[Variable::T]);
+    let equation = Equation::new().flux(0, Flux::linear(1.0)).source(source);
+    let equation = equation.boundaries(Boundary::wall());
+    let equation = equation.boundary(0, Boundary::value(0.0), Boundary::outflow());
+    let solver = solve(Solver::builder(equation, empty(&[8, 8])), 1.0);
+    assert_below("error", l1(&solver, |[x, y]| (x - 1e-4) * y), 1e-5);
+    assert_below("steps", solver.progress().steps() as f64, 1000.0);
+}
+
+#[test]
+fn a_box_may_fill_up_to_its_bound() {
+    let equation = Equation::transport(|[_, y], _| [1.0 + y, 0.5]);
+    let open = |equation: Equation, axis| {
+        equation.boundary(axis, Boundary::inflow(1.0), Boundary::outflow())
+    };
+    let builder = Solver::builder([0, 1].into_iter().fold(equation, open), empty(&[24, 24]));
+    let solver = solve(builder.cfl(50.0).bounds(0.0, 1.0), 3.0);
+    assert_below("error", l1(&solver, |[_, _]| 1.0), 1e-6);
+}

@@ -44,7 +44,7 @@ fn a_stiff_reaction_keeps_its_layers_on_every_side() {
         .diffusivity(1e-3)
         .source(of_u(|u| 1.0 - u))
         .boundaries(Boundary::value(0.0));
-    let field = solve(Solver::builder(equation, empty(&[16, 16])).step(60.0), 60.0).into_field();
+    let field = solve(Solver::builder(equation, empty(&[16, 16])).step(3e3), 3e3).into_field();
     let beside = |cell: usize| field.values()[cell];
     assert_below("asymmetry", (beside(8) - beside(8 * 16)).abs(), 0.05);
 }

@@ -79,6 +79,14 @@ pub fn queue_schemes(options: &Options, jobs: &mut Jobs) -> WriteUp {
         study("transport-1d", "ao753", grid_and_step(20, 5), 7.0, |builder| {
             builder.reconstruction(Reconstruction::Ao753)
         }),
+        // The steps shrink faster than the cells, so that the grid's error is the one seen.
+        study(
+            "rotation-2d",
+            "ao753, centre lines",
+            [(40, 1), (80, 4), (160, 16)],
+            7.0,
+            |builder| builder.reconstruction(Reconstruction::Ao753),
+        ),
         study("blob-2d", "blanes-moan4", step_alone(200, 1), 4.0, |builder| {
             builder.splitting(Splitting::BlanesMoan4).reconstruction(Reconstruction::Ao753)
         }),

@@ -81,3 +81,31 @@ fn a_box_may_fill_up_to_its_bound() {
     let solver = solve(builder.cfl(50.0).bounds(0.0, 1.0), 3.0);
     assert_below("error", l1(&solver, |[_, _]| 1.0), 1e-6);
 }
+
+#[test]
+fn a_vast_start_that_is_washed_out_does_not_excuse_later_errors() {
+    let initial = Field::new(empty(&[12, 12]).grid().clone(), vec![1e9; 144]).unwrap();
+    let builder = Solver::builder(channel(&[0], 1.0.into()), initial).step(50.0);
+    assert_below("mass error", (solve(builder, 400.0).field().mass() - 0.5).abs(), 0.01);
+}
+
+#[test]
+fn rest_lasts_for_any_length_of_time() {
+    let source = Term::new(|[x, y], _| (2.0 * PI * x).sin() * (2.0 * PI * y).cos());
+    let diffusivity = Term::new(|[x, y], _| 1.0 + 0.5 * (2.0 * PI * (x + y)).sin());
+    let [source, diffusivity] =
+        [source, diffusivity].map(|term| term.independent_of(&[Variable::T]));
+    let builder = Solver::builder(ring().diffusivity(diffusivity).source(source), empty(&[12, 12]));
+    let [soon, late] = [2.0, 1e6].map(|end| solve(builder.clone(), end));
+    assert_below("difference", gap(soon.field(), late.field()), 1e-5);
+    assert_below("steps", late.progress().steps() as f64, 2000.0);
+}
+
+#[test]
+fn a_slow_gain_is_not_lost_between_many_frames() {
+    let equation = ring().diffusivity(1.0).source(1e-9);
+    let initial = Field::average(&line(0.0..1.0, 16), |[x]| (2.0 * PI * x).sin()).unwrap();
+    let mut solver = Solver::builder(equation, initial).end(1e3).build().unwrap();
+    (1..=500).for_each(|frame| solver.advance_to(2.0 * f64::from(frame)).unwrap());
+    assert_below("error", l1(&solver, |[_]| 1e-6), 1e-7);
+}

@@ -72,6 +72,16 @@ fn a_jet_that_passes_between_the_centres_is_not_missed() {
 }
 
 #[test]
+fn layers_that_repeat_with_the_cells_are_not_taken_for_a_constant() {
+    let speed = |y: f64| 1.0 + 0.5 * (32.0 * y).cos();
+    let equation = ring().flux(0, Flux::linear(Term::new(move |[_, y], _| speed(y))));
+    let initial = Field::average(&swirl_grid(32), |[x, _]| x.sin()).unwrap();
+    let solver = solve(Solver::builder(equation, initial.clone()).step(0.1), 0.1);
+    let exact = Field::average(initial.grid(), |[x, y]| (x - 0.1 * speed(y)).sin()).unwrap();
+    assert_below("missed part", gap(solver.field(), &exact) / gap(&initial, &exact), 0.01);
+}
+
+#[test]
 fn diffusion_in_two_dimensions_is_fourth_order_in_time() {
     let initial = Field::average(&swirl_grid(96), |[x, y]| (x + 0.5).sin() * y.cos()).unwrap();
     assert_time_order("default", 4, 2, 0.4, &Solver::builder(swirl().diffusivity(0.05), initial));

@@ -184,6 +184,15 @@ impl Model {
         [0, 1, 2].map(|axis| is_linear && !terms.iter().any(|term| term.varies_along(axis)))
     }
 
+    /// Whether there is a source, or any side has data.
+    pub(crate) fn is_driven(&self) -> bool {
+        self.source.is_some() || self.has_side_data()
+    }
+
+    fn has_side_data(&self) -> bool {
+        self.terms().iter().any(|named| named.side.is_some() && !named.term.is_zero())
+    }
+
     /// Whether the sweeps commute, so that every splitting is exact.
     pub(crate) fn sweeps_commute(&self) -> bool {
         let is_alone = |direction: &Direction| {
@@ -191,10 +200,8 @@ impl Model {
             (0..self.dimensions()).all(|axis| axis == direction.index || uniform[axis])
         };
         // A source or data at a side is shared out between sweeps that each spread it their own way.
-        let is_forced =
-            self.terms().iter().any(|named| named.side.is_some() && !named.term.is_zero())
-                || (self.source.is_some()
-                    && self.directions.iter().any(|each| !each.is_periodic()));
+        let is_forced = self.has_side_data()
+            || (self.source.is_some() && self.directions.iter().any(|each| !each.is_periodic()));
         !is_forced && self.directions.iter().all(is_alone)
     }
 

@@ -159,8 +159,7 @@ impl<'a> Combination<'a> {
 fn add_terms<const N: usize>(target: &mut [f64], terms: [(f64, &[f64]); N]) {
     update_lanes!(lanes in target => {
         let mut total = lanes.load(target);
-        for term in 0..N {
-            total = lanes.load(terms[term].1).mul_add(terms[term].0, total);
+        for &(weight, values) in &terms { total = lanes.load(values).mul_add(weight, total);
         }
         total
     });

@@ -1,7 +1,8 @@
 //! Dimensional splitting for fields of cell averages.
 //!
 //! A [`Splitting`] lists the sweeps of a step. A [`Sweeper`] does one sweep: it reconstructs the
-//! field on Gauss lines, hands each to a [`LineOperator`], and averages the results back.
+//! field on Gauss lines, hands them to a [`LineOperator`], singly or in batches, and averages the
+//! results back. [`Across`] says where fewer lines will do.
 //!
 //! ```
 //! use mesh::{Axis, Extension, Grid};

@@ -170,11 +170,13 @@ fn cut(
 ) -> impl Iterator<Item = (usize, ArrayViewMut3<'_, f64>)> {
     // An even number of equal tiles keeps two threads equally busy on a small grid.
     let lines = view.len_of(Axis(side));
-    let grains = lines.div_ceil(grain);
+    // The last tile takes the odd lines: by themselves they could be too few to extrapolate from.
+    let grains = (lines / grain).max(1);
     let count = lines.div_ceil(most).next_multiple_of(2).min(grains);
     let mut rest = Some(view);
     (0..count).filter_map(move |tile| {
-        let [first, end] = [tile, tile + 1].map(|tile| lines.min(tile * grains / count * grain));
+        let [first, end] = [tile, tile + 1]
+            .map(|tile| if tile == count { lines } else { tile * grains / count * grain });
         let (head, tail) = rest.take()?.split_at(Axis(side), end - first);
         rest = Some(tail);
         Some((first, head))

@@ -116,3 +116,21 @@ fn batches_change_no_bit() {
         }
     }
 }
+
+#[test]
+fn tiles_suit_every_size_of_grid() {
+    for (cells, order) in (5..70).flat_map(|n| [(n, Order::Ao53), (n, Order::Ao753)]) {
+        let grid = grid(&[cells, 5]);
+        let old: Vec<f64> = (0..grid.cells()).map(|cell| grid.centre(cell)[0]).collect();
+        for is_smooth in [false, true] {
+            let across = Across::new(Weno::new(order), [[Extension::Extrapolated; 2]; 3]);
+            let across = across.smooth_along([is_smooth; 3]);
+            let [alone, batched] = [1, 8].map(|batch| {
+                let (grow, mut new) = (Grow { rate: |_| 0.1, batch, lines: 0.into() }, Vec::new());
+                Sweeper::new(&grid).sweep(1, &across, &grow, &old, &mut new).unwrap();
+                new
+            });
+            assert_eq!(alone, batched, "{cells} cells");
+        }
+    }
+}

@@ -18,6 +18,11 @@ const SAFE_ERROR: f64 = 3e-3;
 /// this part of that size.
 const FAINT: f64 = 0.03;
 
+/// A solution that dies away is measured against no less than this part of what it once was. One
+/// that a source or a side drives must be followed further, to where they alone decide it.
+const FADED: f64 = 1e-6;
+const FADED_IF_DRIVEN: f64 = 1e-14;
+
 /// An error is taken to last this many times as long as diffusion needs to damp its typical wave.
 const LIFETIMES: f64 = 2.5;
 
@@ -98,7 +103,8 @@ impl Comparison {
         let gained = (net - progress.mass.initial / stride.model.grid.cell_volume()).abs();
         let variation = total(&|chunk| sum_of_distances(chunk, mean)).max(gained);
         let largest = progress.control.largest_variation.max(variation).min(f64::MAX);
-        let faint = (1e-6 * largest).max(FAINT * trial.forcing * new.len() as f64);
+        let faded = if stride.model.is_driven() { FADED_IF_DRIVEN } else { FADED };
+        let faint = (faded * largest).max(FAINT * trial.forcing * new.len() as f64);
         let norm = largest.min(2.0 * size).max(faint) / 2.0;
 
         let allowance = match goal {
@@ -107,7 +113,8 @@ impl Comparison {
             Goal::Safe => SAFE_ERROR * norm,
         };
         let share = if goal == Goal::Safe { 1.0 } else { self.share(trial, gap, progress.steps) };
-        let mut allowed = share * allowance + 16.0 * f64::EPSILON * size;
+        let carried = size + stride.survey.level.abs() * new.len() as f64;
+        let mut allowed = share * allowance + 16.0 * f64::EPSILON * carried;
         if error > 0.01 * allowed {
             allowed = allowed.max(trial.remap_error());
         }

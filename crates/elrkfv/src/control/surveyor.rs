@@ -4,7 +4,7 @@ use super::differences;
 use super::states::{domain, examine_states, short_of_poles, side_range};
 use super::survey::{Speeds, Survey, range_of};
 use crate::model::{Direction, Model};
-use crate::slices::{Span, all_finite, largest_differences, sized};
+use crate::slices::{Combination, Span, all_finite, largest_differences, largest_magnitude, sized};
 use crate::{Error, Flux, Points, Term, Variable};
 
 /// The fourth difference of a velocity, as a part of its range, that marks a jump or a sharp kink.
@@ -139,12 +139,25 @@ impl Surveyor {
         &mut self,
         model: &Model,
         (name, term): (&'static str, &Term),
+        (axis, position): (usize, [f64; 3]),
+        (u, time): (f64, f64),
+    ) -> Result<(), Error> {
+        self.sample_above(0.0, model, (name, term), (axis, position), (u, time))
+    }
+
+    /// The same, `offset` cell widths above the faces.
+    fn sample_above(
+        &mut self,
+        offset: f64,
+        model: &Model,
+        (name, term): (&'static str, &Term),
         (axis, mut position): (usize, [f64; 3]),
         (u, time): (f64, f64),
     ) -> Result<(), Error> {
         let line = &model.directions[axis].axis;
         let count = if term.varies_along(axis) { line.cells() + 1 } else { 1 };
-        let (lower, width, upper) = (line.lower(), line.width(), line.upper());
+        let (lower, width, upper) =
+            (line.lower() + offset * line.width(), line.width(), line.upper());
         let along = sized(&mut self.along, count);
         vectorised!(for (face, along) in along.iter_mut().enumerate() {
             *along = crate::slices::lesser(lower + f64::from(face as i32) * width, upper);
@@ -158,6 +171,42 @@ impl Surveyor {
         position[axis] =
             along[values.iter().position(|value| !value.is_finite()).unwrap_or_default()];
         Err(Error::NotFinite { term: name, position: model.place(position), time })
+    }
+
+    /// Whether `term`, just sampled on this line, does something between the faces that their largest
+    /// `fourth` difference cannot account for. Layers that repeat with the cells look constant on them.
+    fn hides_between_faces(
+        &mut self,
+        model: &Model,
+        term: &Term,
+        line: (usize, [f64; 3]),
+        state: (f64, f64),
+        fourth: f64,
+    ) -> bool {
+        // No short period divides this offset.
+        const S: f64 = 0.381_966;
+        const CUBIC: [f64; 4] = [
+            -S * (S - 1.0) * (S - 2.0) / 6.0,
+            (S + 1.0) * (S - 1.0) * (S - 2.0) / 2.0,
+            -(S + 1.0) * S * (S - 2.0) / 2.0,
+            (S + 1.0) * S * (S - 1.0) / 6.0,
+        ];
+        if self.values.len() < 5 || model.has_physical_side() {
+            return false;
+        }
+        std::mem::swap(&mut self.values, &mut self.differences[0]);
+        if self.sample_above(S, model, ("", term), line, state).is_err() {
+            return true;
+        }
+        let faces = &self.differences[0];
+        let missed = &mut self.values[1..faces.len() - 2];
+        let mut interpolated = Combination::onto(missed);
+        CUBIC
+            .into_iter()
+            .enumerate()
+            .for_each(|(k, weight)| interpolated.add(-weight, &faces[k..]));
+        interpolated.finish();
+        largest_magnitude(missed) > 0.1 * fourth + 1e-9 * largest_magnitude(faces)
     }
 
     fn diffusivities(
@@ -182,7 +231,8 @@ impl Surveyor {
                     });
                 }
                 let [_, _, fourth] = largest_differences(&self.values, &mut self.differences);
-                speeds.has_narrow_terms[axis] |= is_jump(fourth, span);
+                speeds.has_narrow_terms[axis] |= is_jump(fourth, span)
+                    || self.hides_between_faces(model, term, (axis, position), (0.0, time), fourth);
             }
         }
         Ok(())
@@ -211,6 +261,13 @@ impl Surveyor {
                 speeds.changes[axis] = speeds.changes[axis].max(first);
                 if axis != direction.index {
                     across[axis] = across[axis].max(fourth);
+                    speeds.has_narrow_terms[axis] |= self.hides_between_faces(
+                        model,
+                        &flux.speed,
+                        (axis, position),
+                        state,
+                        fourth,
+                    );
                     continue;
                 }
                 speeds.bend = speeds.bend.max(second);

@@ -134,11 +134,10 @@ impl Solver {
             control.largest_variation = verdict.largest_variation;
             control.next_check = next.steps + (0.3 / ratio).clamp(1.0, LONGEST_UNCHECKED) as u64;
             if (keeps_halves && proposal.wanted.is_infinite()) || proposal.is_shortened {
-                let remaining = (proposal.target - arrival) / step;
-                let skipped =
-                    rest::skip(model, field.values(), &mut result, remaining, verdict.allowance);
-                arrival =
-                    if skipped == remaining { proposal.target } else { arrival + skipped * step };
+                let steps = [proposal.target - arrival, proposal.run].map(|time| time / step);
+                if rest::skip(model, field.values(), &mut result, steps, verdict.allowance) {
+                    arrival = proposal.target;
+                }
             }
         } else {
             result = take(stepper, false, 0)?;

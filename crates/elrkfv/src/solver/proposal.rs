@@ -100,7 +100,14 @@ impl Solver {
             )
         });
         let (stop, times) = signals.smooth_stretch(time, target);
-        let first_guess = if request.goal == Goal::Safe { f64::INFINITY } else { run / 8.0 };
+        let first_guess = match run / 8.0 {
+            _ if request.goal == Goal::Safe => f64::INFINITY,
+            // Such a step would take very many substeps, only to be rejected.
+            step if setup.may_saturate(&setup.first_survey, 0.0, step / 2.0) => {
+                2.0 * SATURATION / setup.first_survey.relaxation_rate(model)
+            }
+            step => step,
+        };
         let ceiling = next.control.ceiling.unwrap_or(first_guess).min(stop - time);
         let fastest = next.control.fastest;
         let choose = |survey: &Survey| {
@@ -179,9 +186,10 @@ impl Setup {
             || self.model.source.is_some()
             || has_large_mean
             || is_split_roughly;
+        let range = next.control.checked_range;
         let is_due = next.steps >= next.control.next_check
             || step > 1.5 * next.control.checked_step
-            || survey.range.width() > 2.0 * next.control.checked_range
+            || !(range / 8.0..=2.0 * range).contains(&survey.range.width())
             || is_at_jump
             || self.may_saturate(survey, 0.0, step);
         self.request.goal != Goal::Safe || (needs_checks && is_due)

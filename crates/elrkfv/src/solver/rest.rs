@@ -7,35 +7,41 @@
 use crate::Variable;
 use crate::control::reaction_rates;
 use crate::model::Model;
+use crate::slices::sum_of_distances;
 use crate::stepper::Stepped;
 
 /// The part of the run's allowed error that a skip may use.
 const SHARE: f64 = 0.1;
 
-/// The most steps skipped at once, since the rounding of one is multiplied by as many.
-const MOST_SKIPPED: f64 = 1e4;
+/// A relative change in a step that is only rounding, if it is also this part of the allowance.
+const ROUNDING: f64 = 64.0 * f64::EPSILON;
+const ROUNDING_SHARE: f64 = 1e-6;
 
-/// Extends `result`, one step on from `old`, by as many as `remaining` more steps, and gives their
-/// number. `allowance` is a sum over the cells.
+/// Whether `result`, one step on from `old`, will also do after `remaining` more steps. If so, its
+/// tallies are made to cover them. `allowance` is a sum over the cells, and is shared by the
+/// steps `in_run`, since a run skips once for each of its frames.
 pub(super) fn skip(
     model: &Model,
     old: &[f64],
     result: &mut Stepped,
-    remaining: f64,
+    [remaining, in_run]: [f64; 2],
     allowance: f64,
-) -> f64 {
+) -> bool {
     if remaining < 4.0 || model.terms().iter().any(|named| named.term.depends_on(Variable::T)) {
-        return 0.0;
+        return false;
     }
     let change: f64 = result.values.iter().zip(old).map(|(new, old)| (new - old).abs()).sum();
-    if change * remaining > SHARE * allowance
+    let rounding = (ROUNDING * sum_of_distances(old, 0.0)).min(ROUNDING_SHARE * allowance);
+    if change > rounding.max(SHARE * allowance / in_run)
         || reaction_rates(model, old, 0.0, usize::MAX).high > 0.0
     {
-        return 0.0;
+        return false;
     }
-    let skipped = remaining.min(MOST_SKIPPED);
-    result.values.iter_mut().zip(old).for_each(|(new, old)| *new += skipped * (*new - old));
-    result.boundary += skipped * result.boundary;
-    result.source += skipped * result.source;
-    skipped
+    // At rest, what the source gives leaves through the sides.
+    if result.boundary != 0.0 {
+        let passed = remaining * result.source;
+        result.source += passed;
+        result.boundary -= passed;
+    }
+    true
 }

@@ -76,6 +76,8 @@ impl CaseArguments {
     pub fn load(&self) -> Result<Case, Failure> {
         rayon::ThreadPoolBuilder::new()
             .num_threads(self.threads.map_or(0, usize::from))
+            // Outside the pool, this thread would have to sleep and be woken for every sweep.
+            .use_current_thread()
             .build_global()
             .map_err(|cause| Failure::failed(format!("cannot start the threads: {cause}")))?;
         Ok(Case::load(&self.path, &self.set)?)

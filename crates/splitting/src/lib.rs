@@ -32,6 +32,7 @@
 
 mod across;
 mod centres;
+mod crew;
 mod operator;
 mod schedule;
 mod sweep;

@@ -7,6 +7,7 @@ use ndarray::{ArrayView3, ArrayViewMut3, Axis};
 use rayon::prelude::*;
 
 use crate::across::{Across, Direction, Memory, Planes, Slots, Sums, add_weighted};
+use crate::crew::Crew;
 use crate::operator::{LineOperator, Queue, QueueMemory};
 use crate::tile::{Span, gather, scatter};
 
@@ -108,7 +109,12 @@ impl<Scratch: Default + Send> Sweeper<Scratch> {
         let tallies: Vec<_> = if rayon::current_num_threads() == 1 {
             tiles.into_iter().map(sweep_tile).collect()
         } else {
-            tiles.into_par_iter().with_max_len(1).map(sweep_tile).collect()
+            let crew = Crew::new(tiles.len());
+            tiles
+                .into_par_iter()
+                .with_max_len(1)
+                .map(|tile| crew.work(|| sweep_tile(tile)))
+                .collect()
         };
         let area = self.grid.cell_volume() / self.grid.axes()[axis].width();
         let mut total = [0.0; TALLIES];

@@ -3,7 +3,10 @@
 use std::f64::consts::TAU;
 use std::fmt::Write;
 
-use elrkfv::{Characteristics, Field, Flux, Solver, SolverBuilder, Tableau, Term};
+use elrkfv::{
+    Axis, Boundary, Characteristics, Equation, Field, Flux, Grid, Sampled, Solver, SolverBuilder,
+    Tableau, Term,
+};
 
 use crate::common::*;
 
@@ -89,4 +92,17 @@ fn a_velocity_that_changes_within_the_step_is_followed() {
             1e-3,
         );
     }
+}
+
+#[test]
+fn a_solver_stays_within_the_sampled_times() {
+    let velocity = Sampled::in_time(vec![0.0, 1.0], [vec![0.0]], vec![1.0, 2.0]).unwrap();
+    let equation = Equation::new().flux(0, Flux::linear(velocity)).boundaries(Boundary::periodic());
+    let grid = Grid::new([Axis::new(0.0..TAU, 64)]).unwrap();
+    let initial = Field::average(&grid, |[x]| x.sin()).unwrap();
+    let mut solver = Solver::builder(equation, initial).end(1.0).cfl(2.0).build().unwrap();
+    solver.advance_to(1.0).unwrap();
+    let exact = Field::average(&grid, |[x]| (x - 1.5).sin()).unwrap();
+    assert!(solver.field().distance(&exact).unwrap().linf < 1e-5);
+    assert!(solver.advance_to(1.1).unwrap_err().is_bad_input());
 }

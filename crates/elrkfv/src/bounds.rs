@@ -6,11 +6,11 @@
 //! so the order of accuracy stays.
 
 use crate::Error;
-use crate::boundary::Condition;
-use crate::model::Model;
 use crate::narrow::Narrow;
-use crate::slices::Span;
 use crate::stepper::{Stepped, Stride};
+use equation::Condition;
+use equation::Model;
+use lanes::Span;
 
 /// How far the equation itself may have pushed past a bound, as a part of the solution's range,
 /// before holding the bound would be solving another equation.
@@ -33,11 +33,13 @@ pub(crate) fn enforce(
     if bounds.join(reached) == bounds {
         return Ok(());
     }
-    let unreachable = |cause, cell: usize, value: f64| Error::BoundsUnreachable {
-        cause,
-        bound: bounds.clamp(value),
-        position: model.place(model.grid.centre(cell)),
-        time,
+    let unreachable = |cause, cell: usize, value: f64| {
+        Error::bounds_unreachable(
+            cause,
+            bounds.clamp(value),
+            model.place(model.grid.centre(cell)),
+            time,
+        )
     };
     let scale = stride.survey.range.join(reached).width();
     let mut strongest = (0.0, "", 0);

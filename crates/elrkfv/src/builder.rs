@@ -1,14 +1,14 @@
 use mesh::Field;
 
-use crate::boundary::Condition;
 use crate::control::{Goal, Survey, Surveyor, background};
-use crate::model::Model;
 use crate::progress::{MassBudget, Progress};
 use crate::scheme::Choices;
-use crate::slices::Span;
 use crate::solver::{Request, Setup};
 use crate::stepper::Stepper;
 use crate::{Characteristics, Equation, Error, Reconstruction, Scheme, Solver, Splitting, Tableau};
+use equation::Condition;
+use equation::Model;
+use lanes::Span;
 
 /// The settings of a [`Solver`]. Whatever is left out is chosen to suit the equation.
 ///
@@ -222,7 +222,7 @@ fn check_derivatives(model: &Model, survey: &Survey, time: f64) -> Result<(), Er
             let [below, above] = [u - step, u + step].map(|u| flux.at(u, position, time));
             let rounding =
                 1e-13 * (below.abs() / step + speeds.span.magnitude() * (1.0 + u.abs() / step));
-            ((above - below) / (2.0 * step) - flux.speed.at(u, position, time)).abs()
+            ((above - below) / (2.0 * step) - flux.speed().at(u, position, time)).abs()
                 > 1e-3 * speeds.span.magnitude() + rounding
         };
         // One point may sit on a kink.
@@ -250,13 +250,13 @@ fn check_gradients(model: &Model, survey: &Survey, time: f64) -> Result<(), Erro
                 .into_iter()
                 .map(|line| direction.on_side(side, line));
             let enters = |point: &[f64; 3]| {
-                [1.0, -1.0][side] * flux.speed.at(0.0, *point, time)
+                [1.0, -1.0][side] * flux.speed().at(0.0, *point, time)
                     > 1e-9 * speeds.span.magnitude()
             };
             if let Some(point) =
                 points.find(|point| enters(point) && b.at(0.0, *point, time) != 0.0)
             {
-                return Err(Error::GradientAtInlet { position: model.place(point), time });
+                return Err(Error::gradient_at_inlet(model.place(point), time));
             }
         }
     }

@@ -6,7 +6,7 @@
 
 use std::borrow::Cow;
 
-use crate::model::Model;
+use equation::Model;
 
 /// A jump stands this many times above the differences beside it.
 const ISOLATION: f64 = 10.0;
@@ -41,7 +41,7 @@ pub(crate) fn prepared<'a>(
             let speed = direction
                 .flux
                 .as_ref()
-                .map_or(0.0, |flux| flux.speed.at(values[cell], centre, start));
+                .map_or(0.0, |flux| flux.speed().at(values[cell], centre, start));
             if diffusivity * (end - start) >= RESOLVED * width * width
                 && diffusivity >= speed.abs() * width
             {

@@ -22,45 +22,27 @@
 //! substeps, and it shortens a step that would give a wrong answer. [`Progress`] counts both.
 //! It uses the ambient rayon thread pool, and results do not depend on the number of threads.
 
-/// Compiles a loop for each instruction set, and runs the best one that the processor has.
-macro_rules! vectorised {
-    ($body:expr) => {
-        fearless_simd::dispatch!(fearless_simd::Level::new(), _ => $body)
-    };
-}
-
 #[macro_use]
-mod lanes;
+extern crate lanes;
 
-mod boundary;
 mod bounds;
 mod builder;
 mod control;
-mod equation;
-mod error;
 mod jumps;
 mod line;
-mod model;
 mod narrow;
 mod patches;
 mod progress;
-mod sampled;
 mod scheme;
-mod slices;
 mod solver;
 mod stepper;
-mod term;
 
-pub use boundary::Boundary;
 pub use builder::SolverBuilder;
-pub use equation::{Equation, Flux};
-pub use error::Error;
+pub use equation::{Boundary, Equation, Error, Evaluate, Flux, Points, Sampled, Term, Variable};
 pub use mesh::{Axis, Error as MeshError, Field, Grid, Norms};
 pub use progress::{MassBudget, Progress};
-pub use sampled::Sampled;
 pub use scheme::{Characteristics, Scheme};
 pub use solver::Solver;
 pub use splitting::Splitting;
-pub use term::{Evaluate, Points, Term, Variable};
 pub use timestepping::{Error as TableauError, Tableau};
 pub use weno_ao::Order as Reconstruction;

@@ -2,9 +2,9 @@
 
 use mesh::{Field, GaussRule, Grid};
 
-use crate::model::Model;
-use crate::slices::{Span, add_scaled, largest_magnitude};
 use crate::{Error, Points, Variable};
+use equation::Model;
+use lanes::{Span, add_scaled, largest_magnitude};
 
 /// A source counts as narrow if the Gauss points miss this much of its peak in some cell.
 const NARROW: f64 = 1e-6;
@@ -67,7 +67,7 @@ impl Narrow {
             };
             let named = |error| match error {
                 mesh::Error::NotFinite { position, .. } => {
-                    Error::NotFinite { term: "source", position: model.place(position), time }
+                    Error::not_finite("source", model.place(position), time)
                 }
                 other => other.into(),
             };

@@ -5,9 +5,9 @@
 
 use mesh::{Field, GaussRule, Grid};
 
-use crate::model::{Direction, Model};
-use crate::slices::Span;
 use crate::{Points, Term, Variable};
+use equation::{Direction, Model};
+use lanes::Span;
 
 /// The part of the data's range that the Gauss points must miss for a face to be a patch.
 const MISSED: f64 = 1e-4;

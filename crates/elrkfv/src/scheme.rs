@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use crate::control::{Survey, differences};
-use crate::model::Model;
+use crate::control::Survey;
 use crate::{Error, Reconstruction, Splitting, Tableau};
+use equation::Model;
+use equation::differences;
 
 /// The fourth difference of the initial data, as a part of their range, that marks a jump.
 const JUMP: f64 = 0.25;
@@ -83,7 +84,7 @@ impl Scheme {
             (false, false) => Tableau::rk4,
         });
         if model.has_diffusion() && !integrator.is_implicit() {
-            return Err(Error::ExplicitWithDiffusion { integrator: integrator.name().to_owned() });
+            return Err(Error::explicit_with_diffusion(integrator.name().to_owned()));
         }
 
         let is_traced = is_guarded && model.is_linear();
@@ -138,7 +139,7 @@ impl Scheme {
         if let Some(obstacle) =
             obstacle.filter(|_| splitting.sweeps_backward() && model.dimensions() > 1)
         {
-            return Err(Error::BackwardSweep { splitting: splitting.name(), obstacle });
+            return Err(Error::backward_sweep(splitting.name(), obstacle));
         }
 
         // Low-order methods are weakly unstable at any step, so they get a small one.

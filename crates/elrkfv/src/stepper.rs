@@ -8,11 +8,11 @@ use weno_ao::Weno;
 
 use crate::control::Survey;
 use crate::line::{LineSweep, Reach, Scratch};
-use crate::model::Model;
 use crate::narrow::Narrow;
 use crate::patches::Patches;
-use crate::slices::Span;
 use crate::{Error, Reconstruction, Scheme, Variable};
+use equation::Model;
+use lanes::Span;
 
 /// Some equal steps.
 #[derive(Clone, Copy)]

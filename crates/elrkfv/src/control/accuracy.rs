@@ -2,12 +2,13 @@
 //!
 //! An embedded pair would be cheaper, but would not see the splitting, the tracing or the substeps.
 
-use super::{SAMPLES, differences, reaction_rates};
+use super::{SAMPLES, reaction_rates};
 use crate::Reconstruction;
-use crate::boundary::Condition;
 use crate::progress::Progress;
-use crate::slices::{map_chunks, sum, sum_of_distances};
 use crate::stepper::Stride;
+use equation::Condition;
+use equation::differences;
+use lanes::{map_chunks, sum, sum_of_distances};
 
 const DEFAULT_TOLERANCE: f64 = 1e-6;
 

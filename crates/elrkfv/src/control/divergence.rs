@@ -5,10 +5,10 @@
 //! the same equation, so the sweeps carry u less its background level.
 
 use super::Survey;
-use crate::boundary::Condition;
-use crate::model::Model;
-use crate::slices::{Span, add_scaled};
 use crate::{Points, Variable};
+use equation::Condition;
+use equation::Model;
+use lanes::{Span, add_scaled};
 
 /// Half the distance across which a derivative is taken, in cells.
 const NEAR: f64 = 1e-3;
@@ -45,7 +45,7 @@ impl Survey {
             .directions
             .iter()
             .flat_map(|each| &each.flux)
-            .any(|flux| flux.speed.depends_on(Variable::T));
+            .any(|flux| flux.speed().depends_on(Variable::T));
         let times = &times[..if is_steady { 1 } else { 3 }];
         sides_allow && times.iter().all(|&time| self.is_solenoidal(model, time))
     }
@@ -82,7 +82,8 @@ impl Survey {
                         .iter_mut()
                         .zip(&centres)
                         .for_each(|(along, centre)| *along = centre + shift);
-                    flux.speed.evaluate(&Points::new(0, &along, position, time, &[]), &mut values);
+                    flux.speed()
+                        .evaluate(&Points::new(0, &along, position, time, &[]), &mut values);
                     add_scaled(&mut divergence, sign / (2.0 * near), &values);
                 }
             }

@@ -1,19 +1,14 @@
 //! The choice of each step: what the user asked for, what is safe, and what is accurate enough.
 
 mod accuracy;
-mod differences;
 mod divergence;
-mod probe;
 mod reaction;
-mod signals;
 mod states;
 mod survey;
 mod surveyor;
 
 pub(crate) use accuracy::{Comparison, Goal, Trial};
-pub(crate) use differences::differences;
 pub(crate) use divergence::background;
 pub(crate) use reaction::{SAMPLES, reaction_rates};
-pub(crate) use signals::Signals;
 pub(crate) use survey::{Speeds, Survey};
 pub(crate) use surveyor::{Surveyor, VELOCITY_JUMP};

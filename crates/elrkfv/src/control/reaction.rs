@@ -1,7 +1,7 @@
 //! How fast a reaction moves u toward, or away from, its balance.
 
-use crate::model::Model;
-use crate::slices::Span;
+use equation::Model;
+use lanes::Span;
 
 /// The most cells looked at for an estimate.
 pub(crate) const SAMPLES: usize = 1024;

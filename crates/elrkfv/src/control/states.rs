@@ -1,9 +1,9 @@
 //! The values that u takes, and how the terms behave over them.
 
 use super::Speeds;
-use crate::model::Model;
-use crate::slices::{Span, all_finite};
 use crate::{Error, Flux, Points, Term, Variable};
+use equation::Model;
+use lanes::{Span, all_finite};
 
 /// The values of u at which a nonlinear flux is examined.
 const STATES: usize = 129;
@@ -25,18 +25,18 @@ pub(super) fn examine_states(
     range: Span,
     time: f64,
 ) -> Result<(), Error> {
-    speeds.domain = domain(model, &flux.speed, range, time);
+    speeds.domain = domain(model, flux.speed(), range, time);
     let mut states: [f64; STATES] = range.samples();
     speeds.confine(&mut states);
     let spacing = range.width() / (STATES - 1) as f64;
     let mut values = [0.0; STATES];
-    for position in scattered(model, &flux.speed) {
-        flux.speed.evaluate(
+    for position in scattered(model, flux.speed()) {
+        flux.speed().evaluate(
             &Points::new(0, &[position[0]; STATES], position, time, &states),
             &mut values,
         );
         if !all_finite(&values) {
-            return Err(Error::NotFinite { term: "flux", position: model.place(position), time });
+            return Err(Error::not_finite("flux", model.place(position), time));
         }
         let span = Span::of(&values);
         speeds.span = speeds.span.join(span);

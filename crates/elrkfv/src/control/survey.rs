@@ -1,8 +1,8 @@
 //! How fast waves move during a step, and how much that varies.
 
 use crate::Splitting;
-use crate::model::{Direction, Model};
-use crate::slices::{Span, map_chunks};
+use equation::{Direction, Model};
+use lanes::{Span, map_chunks};
 
 /// The waves along one axis.
 #[derive(Clone, Debug)]

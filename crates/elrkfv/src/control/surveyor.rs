@@ -1,11 +1,11 @@
 //! Sampling the terms to make a survey.
 
-use super::differences;
 use super::states::{domain, examine_states, short_of_poles, side_range};
 use super::survey::{Speeds, Survey, range_of};
-use crate::model::{Direction, Model};
-use crate::slices::{Combination, Span, all_finite, largest_differences, largest_magnitude, sized};
 use crate::{Error, Flux, Points, Term, Variable};
+use equation::differences;
+use equation::{Direction, Model};
+use lanes::{Combination, Span, all_finite, largest_differences, largest_magnitude, sized};
 
 /// The fourth difference of a velocity, as a part of its range, that marks a jump or a sharp kink.
 pub(crate) const VELOCITY_JUMP: f64 = 0.02;
@@ -160,7 +160,7 @@ impl Surveyor {
             (line.lower() + offset * line.width(), line.width(), line.upper());
         let along = sized(&mut self.along, count);
         vectorised!(for (face, along) in along.iter_mut().enumerate() {
-            *along = crate::slices::lesser(lower + f64::from(face as i32) * width, upper);
+            *along = lanes::lesser(lower + f64::from(face as i32) * width, upper);
         });
         sized(&mut self.states, count).fill(u);
         let values = sized(&mut self.values, count);
@@ -170,7 +170,7 @@ impl Surveyor {
         }
         position[axis] =
             along[values.iter().position(|value| !value.is_finite()).unwrap_or_default()];
-        Err(Error::NotFinite { term: name, position: model.place(position), time })
+        Err(Error::not_finite(name, model.place(position), time))
     }
 
     /// Whether `term`, just sampled on this line, does something between the faces that their largest
@@ -224,11 +224,11 @@ impl Surveyor {
                 speeds.diffusivities = speeds.diffusivities.join(span);
                 if let Some(face) = self.values.iter().position(|&value| value < 0.0) {
                     position[axis] = self.along[face];
-                    return Err(Error::NegativeDiffusivity {
-                        value: self.values[face],
-                        position: model.place(position),
+                    return Err(Error::negative_diffusivity(
+                        self.values[face],
+                        model.place(position),
                         time,
-                    });
+                    ));
                 }
                 let [_, _, fourth] = largest_differences(&self.values, &mut self.differences);
                 speeds.has_narrow_terms[axis] |= is_jump(fourth, span)
@@ -254,7 +254,7 @@ impl Surveyor {
             .filter(|&axis| axis == direction.index || flux.varies_along(axis))
         {
             for position in model.lines(axis, stride, |axis| flux.varies_along(axis)) {
-                self.sample(model, (name, &flux.speed), (axis, position), state)?;
+                self.sample(model, (name, flux.speed()), (axis, position), state)?;
                 speeds.span = speeds.span.join(Span::of(&self.values));
                 let [first, second, fourth] =
                     largest_differences(&self.values, &mut self.differences);
@@ -263,7 +263,7 @@ impl Surveyor {
                     across[axis] = across[axis].max(fourth);
                     speeds.has_narrow_terms[axis] |= self.hides_between_faces(
                         model,
-                        &flux.speed,
+                        flux.speed(),
                         (axis, position),
                         state,
                         fourth,
@@ -275,7 +275,7 @@ impl Surveyor {
                 speeds.at_sides = [0, 1].map(|side| speeds.at_sides[side].max(ends[side].abs()));
                 jump = jump.max(self.jump(direction));
                 if let Some(function) =
-                    flux.nonlinear.as_ref().filter(|function| function.varies_along(axis))
+                    flux.function().filter(|function| function.varies_along(axis))
                 {
                     self.sample(model, (name, function), (axis, position), state)?;
                     speeds.is_rough |= self.jump(direction) > 0.0;

@@ -7,8 +7,8 @@ use super::nodes::Nodes;
 use super::speeds::WaveSpeeds;
 use super::stencil::{SIDE_VALUE, dot, nearest};
 use super::window::{End, Window};
-use crate::slices::{Span, largest_magnitude, net_inflow, sized};
 use crate::{Error, Flux, Variable};
+use lanes::{Span, largest_magnitude, net_inflow, sized};
 
 /// The part of the solution's range that marks a jump across an inflection or at a wall.
 const STEEP: f64 = 0.05;
@@ -57,7 +57,7 @@ impl Convection {
         if let Some(flux) = window.flux() {
             self.reconstruct(window, flux, nodes, edges, masses)?;
             let states = [&self.faces[1][..count], &self.faces[0][1..]];
-            let is_still = nodes.moved() == [0.0] && !flux.speed.depends_on(Variable::T);
+            let is_still = nodes.moved() == [0.0] && !flux.speed().depends_on(Variable::T);
             let key = flux.is_linear().then_some(if is_still { f64::INFINITY } else { nodes.time });
             if key.is_none() || key != self.speeds_time {
                 self.speeds.measure(window, flux, nodes, states);
@@ -168,7 +168,7 @@ impl Convection {
         let count = self.fluxes.len();
         let factor = window.courant_per_speed();
         let (below, above) = (&self.faces[1][..count], &self.faces[0][1..=count]);
-        if let Some(function) = &flux.nonlinear {
+        if let Some(function) = flux.function() {
             for (side, (values, states)) in self.values.iter_mut().zip([below, above]).enumerate() {
                 window.evaluate(
                     function,
@@ -209,7 +209,7 @@ impl Convection {
     /// extremum over all states between them.
     fn sharpen_side(&mut self, window: &Window<'_>, node: usize, time: f64) {
         const SAMPLES: usize = 17;
-        let Some(function) = window.flux().and_then(|flux| flux.nonlinear.as_ref()) else { return };
+        let Some(function) = window.flux().and_then(|flux| flux.function()) else { return };
         let (factor, node_speed) = (window.courant_per_speed(), self.node_speeds[node]);
         let [one, other] = self.speeds.enclosing().map(|speeds| factor * speeds[node] - node_speed);
         if one.min(other) >= 0.0 || one.max(other) <= 0.0 {

@@ -8,8 +8,8 @@ use super::lockstep::Port;
 use super::nodes::Nodes;
 use super::stencil::{StencilScratch, Stencils, WIDTH, dot, nearest};
 use super::window::{End, Window};
-use crate::slices::{add_scaled, sized};
 use crate::{Error, Term, Variable};
+use lanes::{add_scaled, sized};
 
 /// The cells on each side of a node that its flux depends on.
 const REACH: usize = WIDTH / 2;

@@ -3,8 +3,8 @@
 use super::stage_data::StageData;
 use super::stencil::{nearest, side_value};
 use super::window::{End, Window};
-use crate::boundary::Condition;
 use crate::{Error, Tableau};
+use equation::Condition;
 
 /// The cell Péclet number above which diffusion is too weak to hold a high-order closure stable.
 const HIGH_PECLET: f64 = 4.0;
@@ -56,11 +56,7 @@ impl Edges {
                 );
                 if !self.data[side].iter().all(|value| value.is_finite()) {
                     let position = window.place(side * window.cells);
-                    return Err(Error::NotFinite {
-                        term: "boundary condition",
-                        position,
-                        time: window.start,
-                    });
+                    return Err(Error::not_finite("boundary condition", position, window.start));
                 }
             }
         }
@@ -182,7 +178,7 @@ impl Edges {
         let diffusivity =
             direction.diffusivity.as_ref().map_or(0.0, |term| term.at(0.0, point, time));
         if diffusivity == 0.0 && matches!(direction.sides[side], Condition::Robin { .. }) {
-            return Err(Error::GradientAtInlet { position: window.sweep.model.place(point), time });
+            return Err(Error::gradient_at_inlet(window.sweep.model.place(point), time));
         }
         let nearest = nearest(averages, side);
         if a == 0.0 && speed * window.width() > HIGH_PECLET * diffusivity {
@@ -195,5 +191,5 @@ impl Edges {
 /// The speed into the domain of the state `u` at `side`.
 pub(super) fn inward_speed(window: &Window<'_>, side: usize, u: f64, time: f64) -> f64 {
     let point = window.sweep.direction.on_side(side, window.position);
-    window.flux().map_or(0.0, |flux| [1.0, -1.0][side] * flux.speed.at(u, point, time))
+    window.flux().map_or(0.0, |flux| [1.0, -1.0][side] * flux.speed().at(u, point, time))
 }

@@ -36,11 +36,11 @@ pub(crate) use self::plan::Reach;
 use self::segments::Line;
 use self::window::Window;
 use crate::control::{Speeds, Survey};
-use crate::model::{Direction, Model};
 use crate::narrow::Narrow;
 use crate::patches::Patches;
-use crate::slices::Span;
 use crate::{Error, Scheme};
+use equation::{Direction, Model};
+use lanes::Span;
 
 /// Longer lines are not batched: they would crowd each other out of the cache.
 const LONGEST_IN_BATCH: usize = 4096;

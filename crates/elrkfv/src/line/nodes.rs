@@ -4,8 +4,8 @@ use characteristics::{Displacement, Tracer, jump_speeds};
 use mesh::{Extension, extend};
 
 use super::window::{End, Sites, Window};
-use crate::slices::{Span, sized};
 use crate::{Characteristics, Error, Flux, Variable};
+use lanes::{Span, sized};
 
 /// The cells that a traced node covers in one Runge-Kutta step, so that the error falls with the
 /// grid's. In a splitting it need only stay below the splitting's own.
@@ -149,7 +149,7 @@ impl Paths {
         } else {
             self.along.clear();
         }
-        if let Some(function) = &flux.nonlinear {
+        if let Some(function) = flux.function() {
             let ends = window.extensions().map(|end| match end {
                 Extension::Extrapolated => Extension::Constant,
                 other => other,
@@ -164,7 +164,7 @@ impl Paths {
             {
                 *middle = 0.5 * below + 0.5 * above;
             });
-            window.evaluate(&flux.speed, &self.along, time, middle, travel);
+            window.evaluate(flux.speed(), &self.along, time, middle, travel);
             for (fluxes, states) in self.fluxes.iter_mut().zip(states) {
                 window.evaluate(function, &self.along, time, states, sized(fluxes, count));
             }
@@ -175,7 +175,7 @@ impl Paths {
                 travel,
             );
         } else {
-            window.evaluate(&flux.speed, &self.along, time, &[], travel);
+            window.evaluate(flux.speed(), &self.along, time, &[], travel);
         }
         let (factor, frame) = (window.courant_per_speed(), window.frame);
         vectorised!(for travel in travel.iter_mut() {
@@ -192,8 +192,8 @@ impl Paths {
         let varies = flux.varies_along(window.axis());
         let travel = sized(travel, if varies { window.cells + 1 } else { 1 });
         travel.fill(0.0);
-        let is_constant = !varies && !flux.speed.depends_on(Variable::T);
-        let constant = is_constant.then(|| flux.speed.at(0.0, window.position, window.start));
+        let is_constant = !varies && !flux.speed().depends_on(Variable::T);
+        let constant = is_constant.then(|| flux.speed().at(0.0, window.position, window.start));
         if let (Some(speed), 0) = (constant, stages) {
             travel[0] = window.courant_per_speed() * speed;
             return Ok(());
@@ -229,7 +229,7 @@ impl Paths {
                     } else {
                         along.clear();
                     }
-                    window.evaluate(&flux.speed, along, sweep.times.clamp(time), &[], out);
+                    window.evaluate(flux.speed(), along, sweep.times.clamp(time), &[], out);
                 };
                 let times = [reached, part].map(|part| window.start + part * window.duration);
                 let pieces = ((reached - part).abs() * pieces_per_step).ceil().max(1.0) as usize;

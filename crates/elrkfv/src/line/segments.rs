@@ -12,7 +12,7 @@ use super::stages::{Flow, Stages};
 use super::substeps::Substeps;
 use super::window::{End, Window};
 use crate::Error;
-use crate::slices::{Span, sized};
+use lanes::{Span, sized};
 
 /// A line of at least this many cells shares its segments among threads.
 const PARALLEL_CELLS: usize = 8192;

@@ -6,8 +6,8 @@
 
 use super::window::Window;
 use crate::Term;
-use crate::boundary::Condition;
-use crate::model::Direction;
+use equation::Condition;
+use equation::Direction;
 
 /// The datum `term` of `side`, `part` of the way through the window's step. `nearest` is the
 /// average next to the side.
@@ -58,7 +58,7 @@ impl SideData<'_> {
                 [self.u, 1.0].map(|u| u * a.at(0.0, point, self.time))
             }
             (Condition::Flux(_), Some(flux)) => {
-                [flux.at(self.u, point, self.time), flux.speed.at(self.u, point, self.time)]
+                [flux.at(self.u, point, self.time), flux.speed().at(self.u, point, self.time)]
                     .map(|outward| [outward, -outward][self.side])
             }
             (Condition::Flux(_), None) => [0.0; 2],
@@ -93,7 +93,7 @@ impl SideData<'_> {
             let lead = leads[other.index];
             if let Some(flux) = &other.flux {
                 // Following the characteristic, unlike a derivative, is bounded at a jump in the data.
-                foot = other.shifted(foot, -lead * flux.speed.at(self.u, point, self.time));
+                foot = other.shifted(foot, -lead * flux.speed().at(self.u, point, self.time));
                 let spread =
                     |u| lead * other.flux_slope(u, point, self.time, other.axis.width() / 2.0);
                 change -= if flux.is_linear() {

@@ -2,8 +2,8 @@
 
 use super::nodes::Nodes;
 use super::window::{Sites, Window};
-use crate::slices::{add_scaled, sized, sum};
 use crate::{Term, Variable};
+use lanes::{add_scaled, sized, sum};
 
 #[derive(Default)]
 pub(super) struct Source {

@@ -3,7 +3,7 @@
 use super::nodes::Nodes;
 use super::window::{Sites, Window};
 use crate::Flux;
-use crate::slices::{Span, greater, largest_magnitude, lesser, sized};
+use lanes::{Span, greater, largest_magnitude, lesser, sized};
 
 /// How far to each side of a node a flux that jumps in space is evaluated, in cells.
 const ONE_SIDED: f64 = 1e-6;
@@ -47,7 +47,7 @@ impl WaveSpeeds {
         for (side, states) in states.into_iter().enumerate().take(2 - usize::from(self.is_single)) {
             let along = &self.along[side * usize::from(self.is_two_sided)];
             let out = sized(&mut self.of_states[side], count);
-            window.evaluate(&flux.speed, along, nodes.time, states, out);
+            window.evaluate(flux.speed(), along, nodes.time, states, out);
         }
 
         self.has_extremes = !speeds.inflections.is_empty();
@@ -63,7 +63,7 @@ impl WaveSpeeds {
             vectorised!(for ((state, &a), &b) in state.iter_mut().zip(states[0]).zip(states[1]) {
                 *state = Span { low: lesser(a, b), high: greater(a, b) }.clamp(inflection);
             });
-            window.evaluate(&flux.speed, &self.along[0], nodes.time, state, speed);
+            window.evaluate(flux.speed(), &self.along[0], nodes.time, state, speed);
             vectorised!(for ((least, most), &speed) in
                 least.iter_mut().zip(most.iter_mut()).zip(&*speed)
             {

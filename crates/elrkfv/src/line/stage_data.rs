@@ -6,8 +6,8 @@
 use super::edge::inward_speed;
 use super::side_data::datum;
 use super::window::Window;
-use crate::boundary::Condition;
 use crate::{Tableau, Term, Variable};
+use equation::Condition;
 
 /// Gauss points, which keep clear of a singular start and integrate the data well.
 const PARTS: [f64; 4] = [
@@ -39,7 +39,7 @@ impl StageData {
         let flux = window.flux().filter(|flux| {
             is_flux
                 && direction.diffusivity.is_none()
-                && (!flux.is_linear() || flux.speed.depends_on(Variable::T))
+                && (!flux.is_linear() || flux.speed().depends_on(Variable::T))
         });
         if term.is_zero() && is_flux
             || window.sweep.model.dimensions() == 1

@@ -10,8 +10,8 @@ use super::nodes::{Motion, Paths};
 use super::stiff::Stiff;
 use super::subregions::SubRegions;
 use super::window::{End, Window};
-use crate::slices::Combination;
 use crate::{Error, Variable};
+use lanes::Combination;
 
 /// What a step, or one term of it, did to the kept cells of a window.
 #[derive(Clone, Copy, Debug, Default)]
@@ -60,7 +60,7 @@ impl Parts {
         let ends = window.extensions();
         remap.masses(weno, averages, ends, displacement, masses).map_err(|error| match error {
             characteristics::Error::Crossed { cell } => {
-                Error::CrossedLines { position: window.place(cell), time: window.start }
+                Error::crossed_lines(window.place(cell), window.start)
             }
             characteristics::Error::TooFar { node } => window.unstable(node),
             _ => window.unstable(0),
@@ -80,7 +80,7 @@ impl Parts {
             (Motion::Straight, Some(flux)) => {
                 !flux.is_linear()
                     || flux.varies_along(window.axis())
-                    || flux.speed.depends_on(Variable::T)
+                    || flux.speed().depends_on(Variable::T)
             }
             _ => window.flux().is_some() || window.ends.contains(&End::Side),
         }

@@ -9,8 +9,8 @@ use std::ops::{Add, Div, Mul, Sub};
 use super::edge::Rule;
 use super::nodes::Nodes;
 use super::window::{End, Sites, Window};
-use crate::slices::{Span, sized};
 use crate::{Error, Reconstruction, Term};
+use lanes::{Span, sized};
 
 /// A node's stencil covers three cells on each side.
 pub(super) const WIDTH: usize = 6;
@@ -91,11 +91,7 @@ impl Stencils {
         let span = Span::of(numbers);
         if span.low < 0.0 {
             let node = numbers.iter().position(|&value| value == span.low).unwrap_or_default();
-            return Err(Error::NegativeDiffusivity {
-                value: span.low,
-                position: window.place(node),
-                time: nodes.time,
-            });
+            return Err(Error::negative_diffusivity(span.low, window.place(node), nodes.time));
         }
         let factor = window.courant_per_speed() / window.width();
         self.stiffness = factor * span.high;

@@ -8,7 +8,7 @@ use super::source::Source;
 use super::stages::Flow;
 use super::window::{End, Window};
 use crate::Error;
-use crate::slices::{
+use lanes::{
     Span, add_scaled, index_of_largest, largest_magnitude, net_inflow, sized, sum, sum_of_distances,
 };
 

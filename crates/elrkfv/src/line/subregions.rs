@@ -4,8 +4,8 @@ use super::lockstep::Port;
 use super::nodes::{Motion, Nodes};
 use super::stages::{Flow, Parts};
 use super::window::Window;
-use crate::slices::{add_scaled, largest_magnitude, net_inflow, sized, sum};
 use crate::{Error, Variable};
+use lanes::{add_scaled, largest_magnitude, net_inflow, sized, sum};
 
 /// A finished stage, on the grid.
 #[derive(Default)]

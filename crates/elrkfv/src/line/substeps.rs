@@ -6,7 +6,7 @@ use super::speeds::WaveSpeeds;
 use super::stages::{Flow, Stages};
 use super::window::{Sites, Window};
 use crate::Error;
-use crate::slices::{Span, largest_differences, sized};
+use lanes::{Span, largest_differences, sized};
 
 /// Past this many the whole step is shortened instead.
 const MOST_SUBSTEPS: f64 = 1e4;

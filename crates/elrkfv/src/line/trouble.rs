@@ -4,10 +4,10 @@ use super::edge::inward_speed;
 use super::nodes::{Motion, Nodes};
 use super::speeds::WaveSpeeds;
 use super::window::{End, Sites, Window};
-use crate::boundary::Condition;
 use crate::control::VELOCITY_JUMP;
-use crate::slices::{Span, largest_magnitude, sized};
 use crate::{Error, Flux, Term};
+use equation::Condition;
+use lanes::{Span, largest_magnitude, sized};
 
 /// How much a cell may shrink or grow between straight lines.
 const MOST_STRETCH: f64 = 0.4;
@@ -94,10 +94,7 @@ impl Trouble {
                     (states[cell + 2] - states[cell]).abs() > 0.3 * line.sweep.weno.scale()
                 };
                 if factor < 0.0 && !flux.is_linear() && self.marks.iter().any(is_jump) {
-                    return Err(Error::BackwardSweep {
-                        splitting: scheme.splitting.name(),
-                        obstacle: "shocks",
-                    });
+                    return Err(Error::backward_sweep(scheme.splitting.name(), "shocks"));
                 }
             }
             if speeds.is_rough {

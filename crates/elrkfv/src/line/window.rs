@@ -7,9 +7,9 @@ use mesh::Extension;
 
 use super::LineSweep;
 use super::nodes::Nodes;
-use crate::boundary::Condition;
-use crate::slices::sized;
 use crate::{Error, Flux, Points, Term};
+use equation::Condition;
+use lanes::sized;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum End {
@@ -136,7 +136,7 @@ impl<'a> Window<'a> {
     }
 
     pub(super) fn unstable(&self, node: usize) -> Error {
-        Error::Unstable { position: self.place(node), time: self.start }
+        Error::unstable(self.place(node), self.start)
     }
 
     /// Fills `along` with the coordinates of `sites`, for nodes displaced by `moved` (one value

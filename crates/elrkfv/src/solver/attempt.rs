@@ -7,9 +7,9 @@ use timestepping::step_factor;
 use super::proposal::{CRAWL, Proposal};
 use super::{Setup, Solver, rest};
 use crate::control::{Comparison, Goal, Trial};
-use crate::slices::{Span, all_finite, index_of_largest, map_chunks};
 use crate::stepper::{Stepped, Stepper, Stride};
 use crate::{Error, Progress, bounds, jumps};
+use lanes::{Span, all_finite, index_of_largest, map_chunks};
 
 /// The steps in a row that may be too short to finish the run. A stiff start needs some.
 const MOST_CRAWLING: u64 = 5000;
@@ -47,10 +47,8 @@ impl Solver {
             caution: 1.0,
             is_controlled: request.goal != Goal::Safe,
         };
-        let unstable = |cell: usize| Error::Unstable {
-            position: model.place(model.grid.centre(cell)),
-            time: stride.start,
-        };
+        let unstable =
+            |cell: usize| Error::unstable(model.place(model.grid.centre(cell)), stride.start);
         let peak = || unstable(index_of_largest(field.values()));
         if proposal.arrival == next.time || next.control.crawling > MOST_CRAWLING {
             return Err(peak());

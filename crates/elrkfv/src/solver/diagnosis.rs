@@ -2,7 +2,7 @@
 
 use super::Solver;
 use crate::Error;
-use crate::slices::index_of_largest;
+use lanes::index_of_largest;
 
 /// The growth past the initial data that makes a failure a blow-up.
 const BLOWN_UP: f64 = 1e3;
@@ -15,11 +15,8 @@ impl Solver {
         }
         let (model, values, time) = (&self.setup.model, self.field.values(), self.time());
         let highest = index_of_largest(values);
-        let blow_up = Error::BlowUp {
-            value: values[highest],
-            position: model.place(model.grid.centre(highest)),
-            time,
-        };
+        let blow_up =
+            Error::blow_up(values[highest], model.place(model.grid.centre(highest)), time);
         let has_grown =
             values[highest].abs() > BLOWN_UP * self.setup.first_survey.range.magnitude();
         // A term that is undefined at the initial values too is at fault, whatever u has done.
@@ -32,11 +29,7 @@ impl Solver {
                     .into_iter()
                     .find(|&time| !named.term.at(u, position, time).is_finite())
                 {
-                    return Error::NotFinite {
-                        term: named.name,
-                        position: model.place(position),
-                        time,
-                    };
+                    return Error::not_finite(named.name, model.place(position), time);
                 }
             }
         }

@@ -9,10 +9,11 @@ use std::fmt;
 
 use mesh::Field;
 
-use crate::control::{Goal, Signals, Survey, Surveyor};
-use crate::model::Model;
+use crate::control::{Goal, Survey, Surveyor};
 use crate::stepper::Stepper;
 use crate::{Error, Progress, Scheme};
+use equation::Model;
+use equation::Signals;
 
 /// The steps that the user asked for.
 pub(crate) struct Request {
@@ -36,7 +37,7 @@ impl Setup {
     pub(crate) fn check_time(&self, time: f64) -> Result<(), Error> {
         let spans = self.model.terms().into_iter().map(|named| named.term.function().time_span());
         match spans.into_iter().find(|span| !span.contains(&time)) {
-            Some(span) => Err(Error::OutsideData { time, first: *span.start(), last: *span.end() }),
+            Some(span) => Err(Error::outside_data(time, *span.start(), *span.end())),
             None => Ok(()),
         }
     }

@@ -1,10 +1,11 @@
 //! The next step to try.
 
 use super::{Setup, Solver};
-use crate::control::{Goal, SAMPLES, Signals, Survey, reaction_rates};
-use crate::slices::Span;
+use crate::control::{Goal, SAMPLES, Survey, reaction_rates};
 use crate::stepper::has_unsteady_source;
 use crate::{Characteristics, Error, Progress, Splitting};
+use equation::Signals;
+use lanes::Span;
 
 /// The most steps whose sweeps are merged.
 const MOST_MERGED: usize = 8;

@@ -6,9 +6,9 @@
 
 use crate::Variable;
 use crate::control::reaction_rates;
-use crate::model::Model;
-use crate::slices::sum_of_distances;
 use crate::stepper::Stepped;
+use equation::Model;
+use lanes::sum_of_distances;
 
 /// The part of the run's allowed error that a skip may use.
 const SHARE: f64 = 0.1;

@@ -2,18 +2,27 @@
 
 use fearless_simd::prelude::*;
 
+/// Compiles a loop for each instruction set, and runs the best one that the processor has.
+#[macro_export]
+macro_rules! vectorised {
+    ($body:expr) => {
+        fearless_simd::dispatch!(fearless_simd::Level::new(), _ => $body)
+    };
+}
+
 /// Runs `$body` for each vector of `$count` entries, with the best instructions at hand.
 ///
 /// The last vector overlaps the one before it, so the body must not read what it writes. It takes
 /// its variables by value, since behind references they would be fetched and checked again after
 /// each store. The slices named before it are only borrowed.
+#[macro_export]
 macro_rules! for_lanes {
     ($lanes:ident in $count:expr => $($out:ident),* $body:block) => {{
         let count: usize = $count;
         $(let $out = &mut *$out;)*
-        fearless_simd::dispatch!(fearless_simd::Level::new(), simd => $crate::lanes::inline(
+        fearless_simd::dispatch!(fearless_simd::Level::new(), simd => $crate::vectors::inline(
             #[inline(always)]
-            move || match $crate::lanes::Lanes::cover(simd, count) {
+            move || match $crate::vectors::Lanes::cover(simd, count) {
                 Ok(whole) => for $lanes in whole $body,
                 Err($lanes) => $body,
             }
@@ -22,12 +31,13 @@ macro_rules! for_lanes {
 }
 
 /// Like `for_lanes!`, but each vector of `$target` becomes the value of `$body`, which may read it.
+#[macro_export]
 macro_rules! update_lanes {
     ($lanes:ident in $target:ident => $body:block) => {{
         let $target = &mut *$target;
-        fearless_simd::dispatch!(fearless_simd::Level::new(), simd => $crate::lanes::inline(
+        fearless_simd::dispatch!(fearless_simd::Level::new(), simd => $crate::vectors::inline(
             #[inline(always)]
-            move || match $crate::lanes::Lanes::split(simd, $target.len()) {
+            move || match $crate::vectors::Lanes::split(simd, $target.len()) {
                 Ok((rest, last)) => {
                     // The last vector overlaps the rest, so it is read before they are written.
                     let end = { let $lanes = last; $body };
@@ -43,13 +53,13 @@ macro_rules! update_lanes {
 }
 
 #[inline(always)]
-pub(crate) fn inline<T>(work: impl FnOnce() -> T) -> T {
+pub fn inline<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
 /// One vector's place in some slices of `count` entries. Unless it is `WHOLE`, they do not fill it.
 #[derive(Clone, Copy)]
-pub(crate) struct Lanes<S, const WHOLE: bool> {
+pub struct Lanes<S, const WHOLE: bool> {
     simd: S,
     at: usize,
     count: usize,
@@ -58,7 +68,7 @@ pub(crate) struct Lanes<S, const WHOLE: bool> {
 impl<S: Simd> Lanes<S, true> {
     /// The last vector and those before it, which do not overlap each other.
     #[inline(always)]
-    pub(crate) fn split(
+    pub fn split(
         simd: S,
         count: usize,
     ) -> Result<(impl Iterator<Item = Self>, Self), Lanes<S, false>> {
@@ -72,10 +82,7 @@ impl<S: Simd> Lanes<S, true> {
     }
 
     #[inline(always)]
-    pub(crate) fn cover(
-        simd: S,
-        count: usize,
-    ) -> Result<impl Iterator<Item = Self>, Lanes<S, false>> {
+    pub fn cover(simd: S, count: usize) -> Result<impl Iterator<Item = Self>, Lanes<S, false>> {
         let last = count.checked_sub(Self::LEN).ok_or(Lanes { simd, at: 0, count })?;
         Ok((0..count.div_ceil(Self::LEN)).map(move |block| Self {
             simd,
@@ -89,19 +96,19 @@ impl<S: Simd, const WHOLE: bool> Lanes<S, WHOLE> {
     const LEN: usize = S::f64s::LEN;
 
     #[inline(always)]
-    pub(crate) fn splat(self, value: f64) -> S::f64s {
+    pub fn splat(self, value: f64) -> S::f64s {
         S::f64s::splat(self.simd, value)
     }
 
     /// The number of each lane's entry.
     #[inline(always)]
-    pub(crate) fn indices(self) -> S::f64s {
+    pub fn indices(self) -> S::f64s {
         S::f64s::from_slice(self.simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0][..Self::LEN])
             + self.at as f64
     }
 
     #[inline(always)]
-    pub(crate) fn load(self, values: &[f64]) -> S::f64s {
+    pub fn load(self, values: &[f64]) -> S::f64s {
         let values = &values[..self.count];
         if WHOLE {
             S::f64s::from_slice(self.simd, &values[self.at..][..Self::LEN])
@@ -111,7 +118,7 @@ impl<S: Simd, const WHOLE: bool> Lanes<S, WHOLE> {
     }
 
     #[inline(always)]
-    pub(crate) fn store(self, vector: S::f64s, out: &mut [f64]) {
+    pub fn store(self, vector: S::f64s, out: &mut [f64]) {
         let out = &mut out[..self.count];
         if WHOLE {
             vector.store_slice(&mut out[self.at..][..Self::LEN]);

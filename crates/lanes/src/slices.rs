@@ -10,47 +10,65 @@ const CHUNK: usize = 1 << 14;
 
 /// The least and greatest of some values. NaNs are passed over.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Span {
-    pub(crate) low: f64,
-    pub(crate) high: f64,
+pub struct Span {
+    /// The least.
+    pub low: f64,
+    /// The greatest.
+    pub high: f64,
 }
 
 impl Span {
-    pub(crate) const EMPTY: Self = Self { low: f64::INFINITY, high: f64::NEG_INFINITY };
-    pub(crate) const EVERYTHING: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
+    /// The span of no values.
+    pub const EMPTY: Self = Self { low: f64::INFINITY, high: f64::NEG_INFINITY };
+    /// The span of all numbers.
+    pub const EVERYTHING: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
 
-    pub(crate) fn of(values: &[f64]) -> Self {
+    /// The span of `values`.
+    #[inline]
+    pub fn of(values: &[f64]) -> Self {
         let low = fold(values, f64::INFINITY, lesser, lesser);
         Self { low, high: fold(values, f64::NEG_INFINITY, greater, greater) }
     }
 
-    pub(crate) fn with(self, value: f64) -> Self {
+    /// This span, widened to hold `value`.
+    #[inline]
+    pub fn with(self, value: f64) -> Self {
         self.join(Self { low: value, high: value })
     }
 
-    pub(crate) fn join(self, other: Self) -> Self {
+    /// The least span that holds both.
+    #[inline]
+    pub fn join(self, other: Self) -> Self {
         Self { low: self.low.min(other.low), high: self.high.max(other.high) }
     }
 
-    pub(crate) fn width(self) -> f64 {
+    /// The distance between the ends, or 0 if it is empty.
+    #[inline]
+    pub fn width(self) -> f64 {
         (self.high - self.low).max(0.0)
     }
 
-    pub(crate) fn middle(self) -> f64 {
+    /// The point half way between the ends.
+    #[inline]
+    pub fn middle(self) -> f64 {
         self.low + self.width() / 2.0
     }
 
-    pub(crate) fn magnitude(self) -> f64 {
+    /// The greatest magnitude within it.
+    #[inline]
+    pub fn magnitude(self) -> f64 {
         self.high.max(-self.low).max(0.0)
     }
 
+    /// The nearest number within it.
     #[inline(always)]
-    pub(crate) fn clamp(self, value: f64) -> f64 {
+    pub fn clamp(self, value: f64) -> f64 {
         lesser(self.high, greater(self.low, value))
     }
 
     /// `N` evenly spaced values from end to end.
-    pub(crate) fn samples<const N: usize>(self) -> [f64; N] {
+    #[inline]
+    pub fn samples<const N: usize>(self) -> [f64; N] {
         std::array::from_fn(|index| {
             self.clamp(self.low + self.width() * (index as f64 / (N - 1) as f64))
         })
@@ -59,12 +77,13 @@ impl Span {
 
 /// `candidate` if it is greater, in the one instruction that `f64::max` does not compile to.
 #[inline(always)]
-pub(crate) fn greater(candidate: f64, otherwise: f64) -> f64 {
+pub fn greater(candidate: f64, otherwise: f64) -> f64 {
     if candidate > otherwise { candidate } else { otherwise }
 }
 
+/// As [`greater`], for the lesser.
 #[inline(always)]
-pub(crate) fn lesser(candidate: f64, otherwise: f64) -> f64 {
+pub fn lesser(candidate: f64, otherwise: f64) -> f64 {
     if candidate < otherwise { candidate } else { otherwise }
 }
 
@@ -89,52 +108,62 @@ fn fold(
     })
 }
 
-pub(crate) fn sum(values: &[f64]) -> f64 {
+/// Σ value.
+#[inline]
+pub fn sum(values: &[f64]) -> f64 {
     fold(values, 0.0, |value, total| value + total, |a, b| a + b)
 }
 
 /// Σ |value - centre|.
-pub(crate) fn sum_of_distances(values: &[f64], centre: f64) -> f64 {
+#[inline]
+pub fn sum_of_distances(values: &[f64], centre: f64) -> f64 {
     fold(values, 0.0, |value, total| (value - centre).abs() + total, |a, b| a + b)
 }
 
-pub(crate) fn largest_magnitude(values: &[f64]) -> f64 {
+/// max |value|.
+#[inline]
+pub fn largest_magnitude(values: &[f64]) -> f64 {
     fold(values, 0.0, |value, total| greater(value.abs(), total), greater)
 }
 
 /// Where the magnitude is greatest.
-pub(crate) fn index_of_largest(values: &[f64]) -> usize {
+#[inline]
+pub fn index_of_largest(values: &[f64]) -> usize {
     let largest = largest_magnitude(values);
     values.iter().position(|value| value.abs() == largest).unwrap_or_default()
 }
 
-pub(crate) fn all_finite(values: &[f64]) -> bool {
+/// Whether no value is infinite or NaN.
+#[inline]
+pub fn all_finite(values: &[f64]) -> bool {
     fold(values, 0.0, |value, total| value * 0.0 + total, |a, b| a + b) == 0.0
 }
 
 /// `target += weight * values`.
 #[inline]
-pub(crate) fn add_scaled(target: &mut [f64], weight: f64, values: &[f64]) {
+pub fn add_scaled(target: &mut [f64], weight: f64, values: &[f64]) {
     if weight != 0.0 {
         add_terms(target, [(weight, values)]);
     }
 }
 
 /// Adds weighted slices to a target, up to four in a pass. The last are added by [`Self::finish`].
-pub(crate) struct Combination<'a> {
+pub struct Combination<'a> {
     target: &'a mut [f64],
     held: [(f64, &'a [f64]); 4],
     count: usize,
 }
 
 impl<'a> Combination<'a> {
+    /// Starts from what `target` holds.
     #[inline]
-    pub(crate) fn onto(target: &'a mut [f64]) -> Self {
+    pub fn onto(target: &'a mut [f64]) -> Self {
         Self { target, held: [(0.0, &[]); 4], count: 0 }
     }
 
+    /// Adds `weight * values`, now or later.
     #[inline]
-    pub(crate) fn add(&mut self, weight: f64, values: &'a [f64]) {
+    pub fn add(&mut self, weight: f64, values: &'a [f64]) {
         if weight != 0.0 {
             self.held[self.count] = (weight, values);
             self.count = (self.count + 1) % self.held.len();
@@ -144,8 +173,9 @@ impl<'a> Combination<'a> {
         }
     }
 
+    /// Adds what is still held.
     #[inline]
-    pub(crate) fn finish(self) {
+    pub fn finish(self) {
         let [a, b, c, _] = self.held;
         match self.count {
             1 => add_terms(self.target, [a]),
@@ -166,7 +196,8 @@ fn add_terms<const N: usize>(target: &mut [f64], terms: [(f64, &[f64]); N]) {
 }
 
 /// What each cell gains from the `fluxes` through its two faces.
-pub(crate) fn net_inflow(fluxes: &[f64], out: &mut Vec<f64>) {
+#[inline]
+pub fn net_inflow(fluxes: &[f64], out: &mut Vec<f64>) {
     let out = sized(out, fluxes.len() - 1);
     for_lanes!(lanes in out.len() => {
         lanes.store(lanes.load(fluxes) - lanes.load(&fluxes[1..]), out);
@@ -174,7 +205,8 @@ pub(crate) fn net_inflow(fluxes: &[f64], out: &mut Vec<f64>) {
 }
 
 /// The largest magnitudes of the first, second and fourth differences.
-pub(crate) fn largest_differences(values: &[f64], scratch: &mut [Vec<f64>; 2]) -> [f64; 3] {
+#[inline]
+pub fn largest_differences(values: &[f64], scratch: &mut [Vec<f64>; 2]) -> [f64; 3] {
     let [current, next] = scratch;
     let mut largest = [0.0; 4];
     for (order, largest) in largest.iter_mut().enumerate().take(values.len().saturating_sub(1)) {
@@ -187,16 +219,14 @@ pub(crate) fn largest_differences(values: &[f64], scratch: &mut [Vec<f64>; 2]) -
 
 /// `buffer` with `length` entries, whose values are left over from earlier use.
 #[inline]
-pub(crate) fn sized(buffer: &mut Vec<f64>, length: usize) -> &mut [f64] {
+pub fn sized(buffer: &mut Vec<f64>, length: usize) -> &mut [f64] {
     buffer.resize(length, 0.0);
     buffer
 }
 
 /// Maps the chunks of a whole field, in parallel if there are several.
-pub(crate) fn map_chunks<T: Send>(
-    values: &[f64],
-    map: impl Fn(&[f64]) -> T + Sync + Send,
-) -> Vec<T> {
+#[inline]
+pub fn map_chunks<T: Send>(values: &[f64], map: impl Fn(&[f64]) -> T + Sync + Send) -> Vec<T> {
     if values.len() <= 2 * CHUNK || rayon::current_num_threads() == 1 {
         values.chunks(CHUNK).map(map).collect()
     } else {

@@ -5,10 +5,8 @@ use crate::{Boundary, Term, Variable};
 /// The convective flux along one axis.
 #[derive(Clone, Debug)]
 pub struct Flux {
-    /// ∂F/∂u, which for a linear flux is the velocity.
-    pub(crate) speed: Term,
-    /// F, unless it is the velocity times u.
-    pub(crate) nonlinear: Option<Term>,
+    speed: Term,
+    nonlinear: Option<Term>,
 }
 
 impl Flux {
@@ -23,19 +21,33 @@ impl Flux {
         Self { speed: derivative, nonlinear: Some(flux) }
     }
 
-    pub(crate) fn is_linear(&self) -> bool {
+    /// ∂F/∂u, which for a linear flux is the velocity.
+    pub fn speed(&self) -> &Term {
+        &self.speed
+    }
+
+    /// F, unless it is the velocity times u.
+    pub fn function(&self) -> Option<&Term> {
+        self.nonlinear.as_ref()
+    }
+
+    /// Whether F is a velocity times u.
+    pub fn is_linear(&self) -> bool {
         self.nonlinear.is_none()
     }
 
-    pub(crate) fn terms(&self) -> impl Iterator<Item = &Term> {
+    /// F, if it is nonlinear, and ∂F/∂u.
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
         self.nonlinear.iter().chain([&self.speed])
     }
 
-    pub(crate) fn varies_along(&self, axis: usize) -> bool {
+    /// Whether F can change along `axis` at a fixed u.
+    pub fn varies_along(&self, axis: usize) -> bool {
         self.terms().any(|term| term.varies_along(axis))
     }
 
-    pub(crate) fn at(&self, u: f64, position: [f64; 3], time: f64) -> f64 {
+    /// F at a single point.
+    pub fn at(&self, u: f64, position: [f64; 3], time: f64) -> f64 {
         match &self.nonlinear {
             Some(flux) => flux.at(u, position, time),
             None => u * self.speed.at(u, position, time),
@@ -45,8 +57,8 @@ impl Flux {
 
 /// u_t + Σ ∂F_i/∂x_i = Σ ∂/∂x_i (D_i ∂u/∂x_i) + g, with its boundary conditions.
 ///
-/// It knows nothing of grids or schemes; [`SolverBuilder::build`](crate::SolverBuilder::build)
-/// checks it against them. Axes count from 0, and a later setting replaces an earlier one.
+/// It knows nothing of grids or schemes; a solver checks it against them when it is
+/// built. Axes count from 0, and a later setting replaces an earlier one.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Equation {

@@ -1,8 +1,8 @@
 //! Watching one term at a few points through time.
 
 use crate::model::{Model, NamedTerm};
-use crate::slices::Span;
 use crate::{Points, Term};
+use lanes::Span;
 
 /// Points on a line of probes, and in all.
 const PER_LINE: usize = 8;
@@ -21,26 +21,26 @@ type Reading = [f64; POINTS];
 
 /// A stretch of time, and the signal's angular frequency in it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Piece {
-    pub(super) start: f64,
-    pub(super) end: f64,
-    pub(super) rate: f64,
+pub(crate) struct Piece {
+    pub(crate) start: f64,
+    pub(crate) end: f64,
+    pub(crate) rate: f64,
 }
 
 #[derive(Default)]
-pub(super) struct Scan {
+pub(crate) struct Scan {
     /// Those with any rate, in order.
-    pub(super) pieces: Vec<Piece>,
-    pub(super) jumps: Vec<f64>,
+    pub(crate) pieces: Vec<Piece>,
+    pub(crate) jumps: Vec<f64>,
     /// Where the signal at a single point changes sign.
-    pub(super) zeros: Vec<f64>,
+    pub(crate) zeros: Vec<f64>,
     /// The greatest mean magnitude that the points' time integrals reach.
-    pub(super) integral: f64,
+    pub(crate) integral: f64,
     integrals: Reading,
     samples: usize,
 }
 
-pub(super) struct Probe<'a> {
+pub(crate) struct Probe<'a> {
     term: &'a Term,
     /// An axis, and coordinates on it, for each line.
     lines: Vec<(usize, Vec<f64>)>,
@@ -57,12 +57,12 @@ struct Gauge {
 }
 
 impl<'a> Probe<'a> {
-    pub(super) fn at_one_point(term: &'a Term) -> Self {
+    pub(crate) fn at_one_point(term: &'a Term) -> Self {
         Self { term, lines: vec![(0, vec![0.0])], position: [0.0; 3], u: [0.0; PER_LINE], count: 1 }
     }
 
     /// A line of points along each axis that the term varies on.
-    pub(super) fn across(model: &Model, named: &NamedTerm<'a>, u: f64) -> Self {
+    pub(crate) fn across(model: &Model, named: &NamedTerm<'a>, u: f64) -> Self {
         let centre = model.point([0.41, 0.57, 0.33]);
         let position =
             named.side.map_or(centre, |(direction, side)| direction.on_side(side, centre));
@@ -95,7 +95,7 @@ impl<'a> Probe<'a> {
 
     /// Scans between the first and last of `cuts`. The signal's size is its magnitude, or its range
     /// if a `scale` is given that it may not fall below.
-    pub(super) fn scan(&self, cuts: &[f64], scale: Option<f64>, urgency: f64) -> Scan {
+    pub(crate) fn scan(&self, cuts: &[f64], scale: Option<f64>, urgency: f64) -> Scan {
         let readings: Vec<Reading> = cuts.iter().map(|&time| self.read(time)).collect();
         let values = readings.iter().flat_map(|reading| &reading[..self.count]);
         let span = values.fold(Span::EMPTY, |span, &value| span.with(value));

@@ -138,27 +138,31 @@ impl Term {
         Ok(Field::average_lines(grid, Field::DEFAULT_RESOLUTION, &function)?)
     }
 
+    /// Whether the value can change along `axis`.
     #[inline]
-    pub(crate) fn varies_along(&self, axis: usize) -> bool {
+    pub fn varies_along(&self, axis: usize) -> bool {
         self.dependence[axis]
     }
 
-    pub(crate) fn varies_in_space(&self) -> bool {
+    /// Whether the value can change along any axis.
+    pub fn varies_in_space(&self) -> bool {
         self.dependence[..3].contains(&true)
     }
 
-    pub(crate) fn is_zero(&self) -> bool {
+    /// Whether this is the constant 0.
+    pub fn is_zero(&self) -> bool {
         !self.dependence.contains(&true) && self.at(0.0, [0.0; 3], 0.0) == 0.0
     }
 
     /// The value at a single point.
-    pub(crate) fn at(&self, u: f64, position: [f64; 3], time: f64) -> f64 {
+    pub fn at(&self, u: f64, position: [f64; 3], time: f64) -> f64 {
         let mut value = [0.0];
         self.evaluate(&Points::new(0, &position[..1], position, time, &[u]), &mut value);
         value[0]
     }
 
-    pub(crate) fn function(&self) -> &dyn Evaluate {
+    /// What the term evaluates.
+    pub fn function(&self) -> &dyn Evaluate {
         &*self.function
     }
 

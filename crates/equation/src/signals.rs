@@ -2,11 +2,11 @@
 //!
 //! No error estimate can see a pulse that a step leaps over, so the whole run is scanned first.
 
-use super::probe::{Piece, Probe};
 use crate::Variable;
 use crate::boundary::Condition;
 use crate::model::{Model, NamedTerm};
-use crate::slices::Span;
+use crate::probe::{Piece, Probe};
+use lanes::Span;
 
 /// The pieces that a scan starts from. Each is sampled in quarters, and halved until it is smooth.
 const PIECES: usize = 256;
@@ -14,20 +14,23 @@ const PIECES: usize = 256;
 /// The radians of the fastest variation that one step may cover.
 const MOST_PHASE: f64 = 1.0;
 
+/// How the terms of a model vary over a stretch of time.
 #[derive(Debug)]
-pub(crate) struct Signals {
-    pub(crate) horizon: [f64; 2],
+#[non_exhaustive]
+pub struct Signals {
+    /// The stretch that was scanned.
+    pub horizon: [f64; 2],
     /// For each thing watched, its pieces in order.
     tracks: Vec<Vec<Piece>>,
     /// The first instant after each jump, ascending.
     jumps: Vec<f64>,
     /// A low estimate of the size that sources and sides which vary in time will give u.
-    pub(crate) forcing: f64,
+    pub forcing: f64,
 }
 
 impl Signals {
     /// `range` is that of the solution, and `damping` the fastest rate at which it can relax.
-    pub(crate) fn scan(model: &Model, horizon: [f64; 2], range: Span, damping: f64) -> Self {
+    pub fn scan(model: &Model, horizon: [f64; 2], range: Span, damping: f64) -> Self {
         let mut signals = Self { horizon, tracks: Vec::new(), jumps: Vec::new(), forcing: 0.0 };
         let run = horizon[1] - horizon[0];
         for named in model.terms().iter().filter(|named| named.term.depends_on(Variable::T)) {
@@ -65,7 +68,7 @@ impl Signals {
     }
 
     /// The longest step from `time`, up to `step`, that follows the terms; and their rate over it.
-    pub(crate) fn limit(&self, time: f64, mut step: f64) -> (f64, f64) {
+    pub fn limit(&self, time: f64, mut step: f64) -> (f64, f64) {
         let mut overall: f64 = 0.0;
         for track in &self.tracks {
             let mut fastest: f64 = 0.0;
@@ -87,7 +90,7 @@ impl Signals {
     }
 
     /// Where a step from `time` toward `target` must stop, and the times that it may look at.
-    pub(crate) fn smooth_stretch(&self, time: f64, target: f64) -> (f64, Span) {
+    pub fn smooth_stretch(&self, time: f64, target: f64) -> (f64, Span) {
         let margin = 16.0 * f64::EPSILON * self.horizon[0].abs().max(self.horizon[1].abs());
         let next = self.jumps.partition_point(|&jump| jump <= time + 2.0 * margin);
         let passed = next.checked_sub(1).map_or(f64::NEG_INFINITY, |last| self.jumps[last]);

@@ -5,8 +5,11 @@ use crate::Term;
 #[derive(Clone, Debug)]
 pub struct Boundary(pub(crate) Condition);
 
+/// A [`Boundary`] as an engine reads it.
 #[derive(Clone, Debug)]
-pub(crate) enum Condition {
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the constructors of `Boundary` explain each variant")]
+pub enum Condition {
     Periodic,
     Zero,
     Outflow,
@@ -65,11 +68,12 @@ impl Boundary {
 
 impl Condition {
     /// Whether this is a real edge, as opposed to a ring or a cut-off infinite line.
-    pub(crate) fn is_physical(&self) -> bool {
+    pub fn is_physical(&self) -> bool {
         !matches!(self, Self::Periodic | Self::Zero)
     }
 
-    pub(crate) fn terms(&self) -> impl Iterator<Item = &Term> {
+    /// The datum, and then any coefficients.
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
         let terms = match self {
             Self::Periodic | Self::Zero | Self::Outflow => [None; 3],
             Self::Value(term) | Self::Inflow(term) | Self::Flux(term) => [Some(term), None, None],
@@ -79,7 +83,7 @@ impl Condition {
     }
 
     /// The value of u that the condition imposes at a point, if it imposes one.
-    pub(crate) fn imposed_value(&self, position: [f64; 3], time: f64) -> Option<f64> {
+    pub fn imposed_value(&self, position: [f64; 3], time: f64) -> Option<f64> {
         let at = |term: &Term| term.at(0.0, position, time);
         match self {
             Self::Zero => Some(0.0),

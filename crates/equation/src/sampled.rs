@@ -3,8 +3,8 @@
 use std::cell::RefCell;
 use std::ops::RangeInclusive;
 
-use crate::slices::Span;
 use crate::{Error, Evaluate, Points, Term, Variable};
+use lanes::Span;
 
 /// The samples that give the slope at one of them. Five make it exact for quartics.
 const SLOPE_POINTS: usize = 5;
@@ -23,11 +23,11 @@ const NAMES: [&str; 4] = ["t", "x", "y", "z"];
 /// nearer 0 than half the nearest of them, so ringing at a jump cannot stop a flow.
 ///
 /// ```
-/// use elrkfv::{Equation, Flux, Sampled};
+/// use equation::{Equation, Flux, Sampled};
 ///
 /// let speeds = Sampled::new([vec![0.0, 0.2, 0.5, 1.0]], vec![1.0, 1.1, 1.4, 1.2])?;
 /// let channel = Equation::new().flux(0, Flux::linear(speeds));
-/// # Ok::<(), elrkfv::Error>(())
+/// # Ok::<(), equation::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Sampled {
@@ -301,7 +301,6 @@ mod tests {
     use std::f64::consts::TAU;
 
     use super::*;
-    use crate::{Axis, Boundary, Equation, Field, Flux, Grid, Solver};
 
     /// `count` uneven positions from 0 to `length`.
     fn uneven(count: usize, length: f64) -> Vec<f64> {
@@ -400,19 +399,5 @@ mod tests {
         ] {
             assert!(result.unwrap_err().to_string().contains(cause), "{cause}");
         }
-    }
-
-    #[test]
-    fn a_solver_stays_within_the_sampled_times() {
-        let velocity = Sampled::in_time(vec![0.0, 1.0], [vec![0.0]], vec![1.0, 2.0]).unwrap();
-        let equation =
-            Equation::new().flux(0, Flux::linear(velocity)).boundaries(Boundary::periodic());
-        let grid = Grid::new([Axis::new(0.0..TAU, 64)]).unwrap();
-        let initial = Field::average(&grid, |[x]| x.sin()).unwrap();
-        let mut solver = Solver::builder(equation, initial).end(1.0).cfl(2.0).build().unwrap();
-        solver.advance_to(1.0).unwrap();
-        let exact = Field::average(&grid, |[x]| (x - 1.5).sin()).unwrap();
-        assert!(solver.field().distance(&exact).unwrap().linf < 1e-5);
-        assert!(solver.advance_to(1.1).unwrap_err().is_bad_input());
     }
 }

@@ -65,17 +65,67 @@ pub enum Error {
     BlowUp { value: f64, position: Vec<f64>, time: f64 },
 }
 
+/// Other crates cannot build a variant that may gain fields, so the engines use these.
+#[doc(hidden)]
 impl Error {
-    pub(crate) fn invalid(what: &'static str, reason: impl Into<String>) -> Self {
+    pub fn invalid(what: &'static str, reason: impl Into<String>) -> Self {
         Self::Invalid { what, reason: reason.into() }
     }
 
+    pub fn gradient_at_inlet(position: Vec<f64>, time: f64) -> Self {
+        Self::GradientAtInlet { position, time }
+    }
+
+    pub fn negative_diffusivity(value: f64, position: Vec<f64>, time: f64) -> Self {
+        Self::NegativeDiffusivity { value, position, time }
+    }
+
+    pub fn not_finite(term: &'static str, position: Vec<f64>, time: f64) -> Self {
+        Self::NotFinite { term, position, time }
+    }
+
+    pub fn explicit_with_diffusion(integrator: String) -> Self {
+        Self::ExplicitWithDiffusion { integrator }
+    }
+
+    pub fn backward_sweep(splitting: &'static str, obstacle: &'static str) -> Self {
+        Self::BackwardSweep { splitting, obstacle }
+    }
+
+    pub fn outside_data(time: f64, first: f64, last: f64) -> Self {
+        Self::OutsideData { time, first, last }
+    }
+
+    pub fn bounds_unreachable(
+        cause: &'static str,
+        bound: f64,
+        position: Vec<f64>,
+        time: f64,
+    ) -> Self {
+        Self::BoundsUnreachable { cause, bound, position, time }
+    }
+
+    pub fn crossed_lines(position: Vec<f64>, time: f64) -> Self {
+        Self::CrossedLines { position, time }
+    }
+
+    pub fn unstable(position: Vec<f64>, time: f64) -> Self {
+        Self::Unstable { position, time }
+    }
+
+    pub fn blow_up(value: f64, position: Vec<f64>, time: f64) -> Self {
+        Self::BlowUp { value, position, time }
+    }
+}
+
+impl Error {
     /// Whether the problem was posed wrongly, as opposed to its solution failing.
     pub fn is_bad_input(&self) -> bool {
         !self.may_pass_with_shorter_step()
     }
 
-    pub(crate) fn may_pass_with_shorter_step(&self) -> bool {
+    /// Whether the same step might succeed if it were shorter.
+    pub fn may_pass_with_shorter_step(&self) -> bool {
         matches!(self, Self::CrossedLines { .. } | Self::Unstable { .. } | Self::BlowUp { .. })
     }
 }

@@ -6,32 +6,40 @@ use crate::boundary::Condition;
 use crate::{Equation, Error, Flux, Term, Variable};
 
 /// The part of the equation that belongs to one axis.
-#[derive(Debug)]
-pub(crate) struct Direction {
-    pub(crate) index: usize,
-    pub(crate) axis: Axis,
-    pub(crate) flux: Option<Flux>,
-    pub(crate) diffusivity: Option<Term>,
-    pub(crate) sides: [Condition; 2],
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Direction {
+    /// The number of the axis.
+    pub index: usize,
+    /// Its cells.
+    pub axis: Axis,
+    /// The convective flux along it.
+    pub flux: Option<Flux>,
+    /// The diffusivity along it.
+    pub diffusivity: Option<Term>,
+    /// The conditions at its lower and upper ends.
+    pub sides: [Condition; 2],
 }
 
 impl Direction {
-    pub(crate) fn is_periodic(&self) -> bool {
+    /// Whether the axis closes into a ring.
+    pub fn is_periodic(&self) -> bool {
         matches!(self.sides[0], Condition::Periodic)
     }
 
-    pub(crate) fn is_linear(&self) -> bool {
+    /// Whether the flux, if any, is a velocity times u.
+    pub fn is_linear(&self) -> bool {
         self.flux.as_ref().is_none_or(Flux::is_linear)
     }
 
     /// `position` moved onto one side.
-    pub(crate) fn on_side(&self, side: usize, mut position: [f64; 3]) -> [f64; 3] {
+    pub fn on_side(&self, side: usize, mut position: [f64; 3]) -> [f64; 3] {
         position[self.index] = [self.axis.lower(), self.axis.upper()][side];
         position
     }
 
     /// `position` moved by `distance`: round the ring if the axis is periodic, else maybe outside.
-    pub(crate) fn shifted(&self, mut position: [f64; 3], distance: f64) -> [f64; 3] {
+    pub fn shifted(&self, mut position: [f64; 3], distance: f64) -> [f64; 3] {
         let (lower, upper) = (self.axis.lower(), self.axis.upper());
         let coordinate = &mut position[self.index];
         *coordinate += distance;
@@ -42,14 +50,14 @@ impl Direction {
     }
 
     /// As [`Direction::shifted`], but stopping at a side.
-    pub(crate) fn shifted_inside(&self, position: [f64; 3], distance: f64) -> [f64; 3] {
+    pub fn shifted_inside(&self, position: [f64; 3], distance: f64) -> [f64; 3] {
         let mut position = self.shifted(position, distance);
         position[self.index] = position[self.index].clamp(self.axis.lower(), self.axis.upper());
         position
     }
 
     /// ∂F/∂x at a fixed u, by a difference across `distance` on each side.
-    pub(crate) fn flux_slope(&self, u: f64, position: [f64; 3], time: f64, distance: f64) -> f64 {
+    pub fn flux_slope(&self, u: f64, position: [f64; 3], time: f64, distance: f64) -> f64 {
         let Some(flux) = self.flux.as_ref().filter(|flux| flux.varies_along(self.index)) else {
             return 0.0;
         };
@@ -61,22 +69,32 @@ impl Direction {
 }
 
 /// A term with the name that errors give it, and the side that it lives on, if any.
-pub(crate) struct NamedTerm<'a> {
-    pub(crate) name: &'static str,
-    pub(crate) term: &'a Term,
-    pub(crate) side: Option<(&'a Direction, usize)>,
-    pub(crate) may_use_u: bool,
+#[non_exhaustive]
+pub struct NamedTerm<'a> {
+    /// What the term is, such as "source".
+    pub name: &'static str,
+    /// The term.
+    pub term: &'a Term,
+    /// The direction, and 0 for its lower side or 1 for its upper.
+    pub side: Option<(&'a Direction, usize)>,
+    may_use_u: bool,
 }
 
-#[derive(Debug)]
-pub(crate) struct Model {
-    pub(crate) grid: Grid,
-    pub(crate) directions: Vec<Direction>,
-    pub(crate) source: Option<Term>,
+/// An [`Equation`] laid on a grid.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Model {
+    /// The grid.
+    pub grid: Grid,
+    /// One for each axis.
+    pub directions: Vec<Direction>,
+    /// The source.
+    pub source: Option<Term>,
 }
 
 impl Model {
-    pub(crate) fn new(equation: &Equation, grid: &Grid) -> Result<Self, Error> {
+    /// Checks `equation` against `grid`.
+    pub fn new(equation: &Equation, grid: &Grid) -> Result<Self, Error> {
         let Equation { fluxes, diffusivities, source, boundaries } = equation;
         let named =
             [fluxes.highest_axis(), diffusivities.highest_axis(), boundaries.highest_axis()];
@@ -107,7 +125,8 @@ impl Model {
         Ok(model)
     }
 
-    pub(crate) fn terms(&self) -> Vec<NamedTerm<'_>> {
+    /// Every term, boundary data included.
+    pub fn terms(&self) -> Vec<NamedTerm<'_>> {
         let inner = |name, term, may_use_u| NamedTerm { name, term, side: None, may_use_u };
         let mut terms: Vec<_> =
             self.source.iter().map(|term| inner("source", term, true)).collect();
@@ -127,33 +146,39 @@ impl Model {
         terms
     }
 
-    pub(crate) fn dimensions(&self) -> usize {
+    /// The number of axes.
+    pub fn dimensions(&self) -> usize {
         self.directions.len()
     }
 
-    pub(crate) fn is_linear(&self) -> bool {
+    /// Whether every flux is a velocity times u.
+    pub fn is_linear(&self) -> bool {
         self.directions.iter().all(Direction::is_linear)
     }
 
-    pub(crate) fn has_convection(&self) -> bool {
+    /// Whether any axis has a flux.
+    pub fn has_convection(&self) -> bool {
         self.directions.iter().any(|direction| direction.flux.is_some())
     }
 
-    pub(crate) fn has_diffusion(&self) -> bool {
+    /// Whether any axis has a diffusivity.
+    pub fn has_diffusion(&self) -> bool {
         self.directions.iter().any(|direction| direction.diffusivity.is_some())
     }
 
-    pub(crate) fn has_reaction(&self) -> bool {
+    /// Whether the source depends on u.
+    pub fn has_reaction(&self) -> bool {
         self.source.as_ref().is_some_and(|source| source.depends_on(Variable::U))
     }
 
-    pub(crate) fn has_physical_side(&self) -> bool {
+    /// Whether any side is neither periodic nor zero.
+    pub fn has_physical_side(&self) -> bool {
         self.directions.iter().flat_map(|direction| &direction.sides).any(Condition::is_physical)
     }
 
     /// How Gauss lines continue the field past the ends of `axis`. With shocks about, extrapolation
     /// could make up a state that a wall would then pile up without limit.
-    pub(crate) fn extensions_across(&self, axis: usize) -> [Extension; 2] {
+    pub fn extensions_across(&self, axis: usize) -> [Extension; 2] {
         let direction = &self.directions[axis];
         let has_shocks = !self.is_linear() && direction.diffusivity.is_none();
         direction.sides.each_ref().map(|condition| match condition {
@@ -165,7 +190,7 @@ impl Model {
     }
 
     /// The axes along which a sweep of `direction` is linear and the same on every line.
-    pub(crate) fn uniform_across(&self, direction: &Direction) -> [bool; 3] {
+    pub fn uniform_across(&self, direction: &Direction) -> [bool; 3] {
         let sides = direction.sides.iter().flat_map(Condition::terms);
         let fluxes = direction.flux.iter().flat_map(Flux::terms);
         let terms: Vec<&Term> =
@@ -185,7 +210,7 @@ impl Model {
     }
 
     /// Whether there is a source, or any side has data.
-    pub(crate) fn is_driven(&self) -> bool {
+    pub fn is_driven(&self) -> bool {
         self.source.is_some() || self.has_side_data()
     }
 
@@ -194,7 +219,7 @@ impl Model {
     }
 
     /// Whether the sweeps commute, so that every splitting is exact.
-    pub(crate) fn sweeps_commute(&self) -> bool {
+    pub fn sweeps_commute(&self) -> bool {
         let is_alone = |direction: &Direction| {
             let uniform = self.uniform_across(direction);
             (0..self.dimensions()).all(|axis| axis == direction.index || uniform[axis])
@@ -206,7 +231,7 @@ impl Model {
     }
 
     /// The cells `distance` away from `cell` along `direction`, round a ring too.
-    pub(crate) fn neighbours(
+    pub fn neighbours(
         &self,
         cell: usize,
         direction: &Direction,
@@ -222,7 +247,7 @@ impl Model {
     }
 
     /// The point these parts of the way along each axis.
-    pub(crate) fn point(&self, parts: [f64; 3]) -> [f64; 3] {
+    pub fn point(&self, parts: [f64; 3]) -> [f64; 3] {
         let coordinate =
             |axis: &Axis, part: f64| axis.lower() + part * (axis.upper() - axis.lower());
         std::array::from_fn(|index| {
@@ -231,13 +256,13 @@ impl Model {
     }
 
     /// A position with as many coordinates as the grid has axes, for an error.
-    pub(crate) fn place(&self, position: [f64; 3]) -> Vec<f64> {
+    pub fn place(&self, position: [f64; 3]) -> Vec<f64> {
         position[..self.dimensions()].to_vec()
     }
 
     /// Points of every line along `axis`, through every `stride`-th face and the last of each
     /// other axis for which `is_needed` holds.
-    pub(crate) fn lines(
+    pub fn lines(
         &self,
         axis: usize,
         stride: usize,

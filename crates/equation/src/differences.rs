@@ -1,16 +1,20 @@
 //! The size of a field's undivided differences, which shows how well the grid resolves it.
 
 use crate::model::Model;
-use crate::slices::{largest_magnitude, sum_of_distances};
+use lanes::{largest_magnitude, sum_of_distances};
 
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Differences {
-    pub(crate) sum: f64,
-    pub(crate) largest: f64,
+/// The magnitudes of some differences.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Differences {
+    /// Their sum.
+    pub sum: f64,
+    /// The greatest.
+    pub largest: f64,
 }
 
 /// The magnitudes of the differences of this `order` along `axis`, round the seam of a ring too.
-pub(crate) fn differences(model: &Model, values: &[f64], axis: usize, order: usize) -> Differences {
+pub fn differences(model: &Model, values: &[f64], axis: usize, order: usize) -> Differences {
     let shape = model.grid.shape();
     let (cells, stride) = (shape[axis], shape[axis + 1..].iter().product::<usize>());
     let mut total = Differences::default();

@@ -13,6 +13,10 @@ pub(crate) fn locate(refusal: &Refusal, root: &Item, grid: &Grid) -> Error {
         Refusal::NegativeDiffusivity { .. } => root.get("equation.diffusivity"),
         Refusal::OutsideData { .. } => root.get("equation.velocity"),
         Refusal::GradientAtInlet { position, .. } => side_at(position, root, grid),
+        Refusal::NoSteadyState { .. } | Refusal::ManySteadyStates { .. } => root.get("time.steady"),
+        Refusal::Invalid { what: "engine", .. } => {
+            root.get("scheme.engine").or(root.get("time.steady"))
+        }
         Refusal::Invalid { what, .. } | Refusal::NotFinite { term: what, .. } => key_in(what, root),
         _ => None,
     };

@@ -11,7 +11,7 @@ use crate::probe::{self, NOT_FINITE_HELP, position_text};
 use crate::scheme::Choices;
 use crate::timing::Timing;
 use crate::{blame, memory, overrides, text};
-use elrkfv::{Axis, Field, Grid, MeshError, Solver};
+use elrkfv::{Axis, Engine, Field, Grid, MeshError, Solver};
 use std::fmt;
 use std::fs::File;
 use std::io::Read;
@@ -114,6 +114,11 @@ impl Case {
         self.timing.end
     }
 
+    /// Whether the steady state is asked for, in place of a run to an end time.
+    pub fn is_steady(&self) -> bool {
+        self.timing.steady
+    }
+
     /// The times to record, in order. The last is the end; with `output.frames` the first is the start.
     pub fn frame_times(&self) -> &[f64] {
         &self.timing.frames
@@ -148,17 +153,29 @@ impl Case {
                 format!("{from} to {to} in {} cells, boundary {sides}", axis.cells()),
             ));
         }
-        lines.push(("t", format!("{} to {}", brief(self.start()), brief(self.end()))));
+        let run = format!("{} to {}", brief(self.start()), brief(self.end()));
+        lines.push(("t", if self.is_steady() { "steady".to_owned() } else { run }));
         let lines: Vec<_> =
             lines.iter().map(|(name, value)| format!("{name:<12} {value}")).collect();
         lines.join("\n")
     }
 
     /// A solver at the start. This is where the formulas are first tried on the grid.
+    ///
+    /// For a steady case it has solved for that state, and the end is the start.
     pub fn solver(&self) -> Result<Solver, Error> {
+        let engine = match memory::check_unsplit(self.grid.cells()) {
+            Err(error) if self.is_steady() || self.choices.engine == Some(Engine::Unsplit) => {
+                return Err(error);
+            }
+            Err(_) => Some(Engine::Lines),
+            Ok(()) => self.choices.engine,
+        };
         let initial = match &self.terms.initial {
             Initial::Formula(formula) => self.average(formula, self.start())?,
             Initial::File(field, _) => Field::clone(field),
+            Initial::Zero => Field::new(self.grid.clone(), vec![0.0; self.grid.cells()])
+                .map_err(|error| Error::new(error.to_string()))?,
         };
         probe::check(&self.terms, &initial, &self.timing)?;
         let mut builder =
@@ -171,6 +188,9 @@ impl Case {
             };
         }
         pass_on!(timing: cfl, step, tolerance);
+        if let Some(engine) = engine {
+            builder = builder.engine(engine);
+        }
         pass_on!(choices: integrator, splitting, reconstruction, characteristics);
         if let Some((lower, upper)) = self.choices.bounds {
             builder = builder.bounds(lower, upper);
@@ -178,7 +198,16 @@ impl Case {
         if !self.timing.guarded {
             builder = builder.unguarded();
         }
-        builder.build().map_err(|error| blame::locate(&error, &self.root, &self.grid))
+        let blame = |error| blame::locate(&error, &self.root, &self.grid);
+        let mut solver = builder.build().map_err(blame)?;
+        if self.is_steady()
+            && solver.solve_steady().map_err(blame)?.is_closed
+            && matches!(self.terms.initial, Initial::Zero)
+        {
+            let error = self.item("time.steady").error("there is no single steady state: the domain is closed, so there is one for every mass");
+            return Err(error.help("give `equation.initial`, which sets the mass"));
+        }
+        Ok(solver)
     }
 
     /// The cell averages of `equation.exact` at `time`, if the case has that key.

@@ -15,8 +15,11 @@ pub(crate) const SECTIONS: [(&str, &[&str]); 7] = [
     ("domain", &["x", "y", "z", "cells"]),
     ("equation", &["flux", "velocity", "diffusivity", "source", "initial", "exact"]),
     ("boundary", &["x", "y", "z"]),
-    ("time", &["start", "end", "cfl", "step", "tolerance", "guarded"]),
-    ("scheme", &["integrator", "splitting", "reconstruction", "characteristics", "bounds"]),
+    ("time", &["start", "end", "cfl", "step", "tolerance", "guarded", "steady"]),
+    (
+        "scheme",
+        &["engine", "integrator", "splitting", "reconstruction", "characteristics", "bounds"],
+    ),
     ("output", &["frames", "times"]),
 ];
 

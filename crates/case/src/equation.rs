@@ -22,6 +22,8 @@ pub(crate) enum Initial {
     Formula(Expression),
     /// Cell averages, and words for where they came from.
     File(Arc<Field>, String),
+    /// The first guess of a steady case that gives none.
+    Zero,
 }
 
 /// The equation and its data. The lists have an entry for each axis, or none.
@@ -82,22 +84,32 @@ impl Terms {
         let diffusivity =
             per_axis("equation.diffusivity")?.into_iter().map(|item| scope.of_position(item));
         let source = |item| Ok(Expression::new(item, scope.of_state(item)?));
-        let initial = root.require("equation.initial", "\"exp(-x^2)\"")?;
-        Ok(Self {
+        let terms = Self {
             convection,
             diffusivity: diffusivity.collect::<Result<_, _>>()?,
             source: root.get("equation.source").map(source).transpose()?,
             boundaries,
             exact: root.get("equation.exact").map(|item| scope.of_position(item)).transpose()?,
-            initial: if is_file(initial) {
-                let start = root.get("time.start").map(|_| timing.start);
-                let (field, origin) = data::read_initial(initial, grid, start, files)?;
-                Initial::File(Arc::new(field), origin)
-            } else {
-                Initial::Formula(
-                    scope.of_position(initial).map_err(|error| hint_at_file(initial, error))?,
-                )
-            },
+            initial: read_initial(root, scope, grid, timing, files)?,
+        };
+        if timing.steady {
+            terms.check_steady()?;
+        }
+        Ok(terms)
+    }
+
+    fn check_steady(&self) -> Result<(), Error> {
+        let fluxes = self.convection.iter().map(|convection| match convection {
+            Convection::Velocity(flux) | Convection::Nonlinear { flux, .. } => flux,
+        });
+        let data = self.boundaries.iter().flatten().flat_map(|side| &side.data);
+        let mut all = fluxes.chain(&self.diffusivity).chain(&self.source).chain(data);
+        all.find(|each| each.term.depends_on(elrkfv::Variable::T)).map_or(Ok(()), |timed| {
+            let error = timed
+                .place
+                .error(format!("`{}` depends on t, so there is no steady state", timed.key));
+            Err(error
+                .help("make it constant in time, or give `time.end` in place of `time.steady`"))
         })
     }
 
@@ -123,6 +135,26 @@ impl Terms {
             None => equation,
         }
     }
+}
+
+fn read_initial(
+    root: &Item,
+    scope: &Scope,
+    grid: &Grid,
+    timing: &Timing,
+    files: &mut Files,
+) -> Result<Initial, Error> {
+    if timing.steady && root.get("equation.initial").is_none() {
+        return Ok(Initial::Zero);
+    }
+    let initial = root.require("equation.initial", "\"exp(-x^2)\"")?;
+    if !is_file(initial) {
+        let formula = scope.of_position(initial).map_err(|error| hint_at_file(initial, error))?;
+        return Ok(Initial::Formula(formula));
+    }
+    let start = root.get("time.start").map(|_| timing.start);
+    let (field, origin) = data::read_initial(initial, grid, start, files)?;
+    Ok(Initial::File(Arc::new(field), origin))
 }
 
 fn is_file(item: &Item) -> bool {

@@ -2,7 +2,7 @@
 
 use crate::document::{Item, Value};
 use crate::error::{Error, Place};
-use elrkfv::{Evaluate, Points, Term};
+use elrkfv::{Evaluate, Points, Product, Term};
 use formula::{Definitions, Formula, Line, Variable};
 
 /// A formula with the key that it came from.
@@ -131,6 +131,11 @@ impl Evaluate for FormulaTerm {
             elrkfv::Variable::T => Variable::T,
             _ => return false,
         })
+    }
+
+    fn products(&self) -> Option<Vec<Product>> {
+        let products = self.0.products().into_iter();
+        Some(products.map(|p| Product::new(term(p.spatial), term(p.factor), p.times_u)).collect())
     }
 
     fn time_factors(&self) -> Vec<Term> {

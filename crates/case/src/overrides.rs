@@ -13,8 +13,9 @@ use toml::de::DeValue;
 const MAX_DEPTH: usize = 8;
 
 /// Keys that exclude each other, so that setting one drops the others.
-const RIVALS: [(&str, &[&str]); 3] = [
+const RIVALS: [(&str, &[&str]); 4] = [
     ("equation", &["flux", "velocity"]),
+    ("time", &["end", "steady"]),
     ("output", &["frames", "times"]),
     ("boundary", &KINDS_WITH_DATA),
 ];

@@ -3,11 +3,12 @@
 use crate::document::Item;
 use crate::error::Error;
 use crate::expression::Scope;
-use elrkfv::{Characteristics, Reconstruction, Splitting, Tableau};
+use elrkfv::{Characteristics, Engine, Reconstruction, Splitting, Tableau};
 
 /// What the case names. The solver chooses the rest.
 #[derive(Clone)]
 pub(crate) struct Choices {
+    pub(crate) engine: Option<Engine>,
     pub(crate) integrator: Option<Tableau>,
     pub(crate) splitting: Option<Splitting>,
     pub(crate) reconstruction: Option<Reconstruction>,
@@ -18,6 +19,7 @@ pub(crate) struct Choices {
 impl Choices {
     pub(crate) fn read(root: &Item, scope: &Scope) -> Result<Self, Error> {
         Ok(Self {
+            engine: choice(root, "engine", Engine::NAMES, Engine::named)?,
             integrator: choice(root, "integrator", Tableau::NAMES, Tableau::named)?,
             splitting: choice(root, "splitting", Splitting::NAMES, Splitting::named)?,
             reconstruction: choice(

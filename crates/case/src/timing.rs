@@ -14,23 +14,29 @@ pub(crate) struct Timing {
     pub(crate) step: Option<f64>,
     pub(crate) tolerance: Option<f64>,
     pub(crate) guarded: bool,
+    pub(crate) steady: bool,
     pub(crate) frames: Vec<f64>,
 }
 
 impl Timing {
     pub(crate) fn read(root: &Item, scope: &Scope) -> Result<Self, Error> {
         let start = root.get("time.start").map_or(Ok(0.0), |item| scope.number(item))?;
-        let end_item = root.require("time.end", "1")?;
-        let end = scope.number(end_item)?;
-        if end < start || !(end - start).is_finite() {
-            return Err(end_item.must_be(&format!("no earlier than the start, {}", brief(start))));
-        }
-        let positive = |key| root.get(key).map(|item| scope.positive(item)).transpose();
-        let guarded = match root.get("time.guarded") {
-            None => true,
-            Some(&Item { value: Value::Flag(flag), .. }) => flag,
-            Some(item) => return Err(item.must_be("true or false")),
+        let flag = |key: &str, default: bool| match root.get(key) {
+            None => Ok(default),
+            Some(&Item { value: Value::Flag(flag), .. }) => Ok(flag),
+            Some(item) => Err(item.must_be("true or false")),
         };
+        let (guarded, steady) = (flag("time.guarded", true)?, flag("time.steady", false)?);
+        let end = match root.get("time.end") {
+            Some(item) if steady => {
+                return Err(item
+                    .key_place
+                    .error("give `time.end` or `time.steady = true`, not both"));
+            }
+            None if steady => start,
+            _ => end_time(root.require("time.end", "1")?, scope, start)?,
+        };
+        let positive = |key| root.get(key).map(|item| scope.positive(item)).transpose();
         Ok(Self {
             start,
             end,
@@ -38,6 +44,7 @@ impl Timing {
             step: positive("time.step")?,
             tolerance: positive("time.tolerance")?,
             guarded,
+            steady,
             frames: frame_times(root, scope, start, end)?,
         })
     }
@@ -51,6 +58,14 @@ impl Timing {
     pub(crate) fn just_after_start(&self) -> f64 {
         self.at(1e-12).max(self.start.next_up())
     }
+}
+
+fn end_time(item: &Item, scope: &Scope, start: f64) -> Result<f64, Error> {
+    let end = scope.number(item)?;
+    if end < start || !(end - start).is_finite() {
+        return Err(item.must_be(&format!("no earlier than the start, {}", brief(start))));
+    }
+    Ok(end)
 }
 
 fn frame_times(root: &Item, scope: &Scope, start: f64, end: f64) -> Result<Vec<f64>, Error> {

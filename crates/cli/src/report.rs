@@ -1,5 +1,7 @@
 //! What a solve came to, as JSON and as a summary for people.
 
+use std::collections::BTreeMap;
+
 use elrkfv::{Field, Norms, Solver};
 use serde::Serialize;
 
@@ -12,6 +14,9 @@ pub struct Report {
     rejected_steps: u64,
     shortened_steps: u64,
     substepped_steps: u64,
+    unsplit_steps: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    residual: Option<f64>,
     min: f64,
     max: f64,
     mass: Mass,
@@ -19,6 +24,7 @@ pub struct Report {
     pub error: Option<PerNorm<f64>>,
     pub scheme: Scheme,
     pub solve_seconds: f64,
+    pub warnings: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -28,10 +34,13 @@ struct Mass {
     at_end: f64,
     boundary: f64,
     source: f64,
+    bounds: f64,
+    sides: BTreeMap<String, f64>,
 }
 
 #[derive(Serialize)]
 pub struct Scheme {
+    engine: &'static str,
     integrator: String,
     splitting: String,
     reconstruction: String,
@@ -70,7 +79,13 @@ impl Report {
     /// Everything but the error, which is best measured once the solver's memory is free.
     pub fn new(solver: &Solver, solve_seconds: f64) -> Self {
         let (field, progress, scheme) = (solver.field(), solver.progress(), solver.scheme());
-        let budget = progress.mass();
+        let (budget, steady) = (progress.mass(), solver.steady_state());
+        let (sides, source) =
+            steady.map_or((budget.sides, budget.source), |rates| (rates.sides, rates.source));
+        let named = ["x", "y", "z"].into_iter().zip(sides).take(field.grid().dimensions());
+        let named = named.flat_map(|(axis, [lower, upper])| {
+            [(format!("{axis}.lower"), lower), (format!("{axis}.upper"), upper)]
+        });
         Self {
             cells: field.grid().axes().iter().map(|axis| axis.cells()).collect(),
             time: solver.time(),
@@ -78,16 +93,21 @@ impl Report {
             rejected_steps: progress.rejected_steps(),
             shortened_steps: progress.shortened_steps(),
             substepped_steps: progress.substepped_steps(),
+            unsplit_steps: progress.unsplit_steps(),
+            residual: steady.map(|steady| steady.residual),
             min: field.min(),
             max: field.max(),
             mass: Mass {
                 initial: budget.initial,
                 at_end: field.mass(),
-                boundary: budget.boundary,
-                source: budget.source,
+                boundary: steady.map_or(budget.boundary, |_| sides.as_flattened().iter().sum()),
+                source,
+                bounds: budget.bounds,
+                sides: named.collect(),
             },
             error: None,
             scheme: Scheme {
+                engine: scheme.engine().name(),
                 integrator: scheme.integrator().name().to_owned(),
                 splitting: scheme.splitting().name().to_owned(),
                 reconstruction: scheme.reconstruction().name().to_owned(),
@@ -96,36 +116,74 @@ impl Report {
                 description: scheme.to_string(),
             },
             solve_seconds,
+            warnings: solver.warnings(),
         }
     }
 
     /// The rows of the closing summary, each a heading and a text.
     pub fn rows(&self) -> Vec<(&'static str, String)> {
-        let Mass { initial, at_end, boundary, source } = self.mass;
-        let imbalance = at_end - initial - boundary - source;
-        let [initial, at_end, boundary, source] = [initial, at_end, boundary, source].map(number);
+        let mut rows = vec![("scheme", self.scheme.description.clone())];
+        if let Some(residual) = self.residual {
+            let (steps, seconds) = (self.steps, self.solve_seconds);
+            rows.push((
+                "steady",
+                format!("residual {residual:.1e} after {steps} implicit steps, in {seconds:.3} s"),
+            ));
+        } else {
+            rows.extend([("steps", self.step_counts()), ("safety", self.safety())]);
+        }
+        rows.extend([("range", range(self.min, self.max)), ("mass", self.budget())]);
+        let sides = self.mass.sides.iter().filter(|(_, mass)| **mass != 0.0);
+        let sides: Vec<_> = sides.map(|(name, &mass)| format!("{name} {}", number(mass))).collect();
+        if !sides.is_empty() {
+            rows.push(("inflow", sides.join(", ")));
+        }
+        if let Some(PerNorm { l1, l2, linf }) = self.error {
+            rows.push(("error", format!("L1 {l1:.3e}, L2 {l2:.3e}, L∞ {linf:.3e}")));
+        }
+        rows
+    }
+
+    fn step_counts(&self) -> String {
         let mut steps =
             format!("{} to t = {} in {:.3} s", self.steps, number(self.time), self.solve_seconds);
         if self.rejected_steps > 0 {
             steps += &format!(", and {} more rejected and retaken", self.rejected_steps);
         }
-        let mut rows = vec![
-            ("scheme", self.scheme.description.clone()),
-            ("steps", steps),
-            ("safety", self.safety()),
-            ("range", range(self.min, self.max)),
-            (
-                "mass",
-                format!(
-                    "final {at_end} = initial {initial} + boundary {boundary} + source {source}"
-                ),
-            ),
-            ("", format!("imbalance {}", with_digits(imbalance, 2))),
-        ];
-        if let Some(PerNorm { l1, l2, linf }) = self.error {
-            rows.push(("error", format!("L1 {l1:.3e}, L2 {l2:.3e}, L∞ {linf:.3e}")));
+        if (1..self.steps).contains(&self.unsplit_steps) {
+            steps += &format!(
+                "\n{} on lines and {} unsplit",
+                self.steps - self.unsplit_steps,
+                self.unsplit_steps
+            );
         }
-        rows
+        steps
+    }
+
+    fn budget(&self) -> String {
+        let Mass { initial, at_end, boundary, source, bounds, .. } = self.mass;
+        let imbalance = with_digits(at_end - initial - boundary - source - bounds, 2);
+        let by_bounds = if bounds == 0.0 {
+            String::new()
+        } else {
+            format!(" + bounds {}", with_digits(bounds, 2))
+        };
+        let [initial, at_end, boundary, source] = [initial, at_end, boundary, source].map(number);
+        if self.residual.is_some() {
+            return format!(
+                "{at_end}, which in unit time gains boundary {boundary} + source {source}"
+            );
+        }
+        format!(
+            "final {at_end} = initial {initial} + boundary {boundary} + source {source}{by_bounds}\nimbalance {imbalance}"
+        )
+    }
+
+    /// Tells the warnings on standard error.
+    pub fn warn(&self) {
+        self.warnings
+            .iter()
+            .for_each(|warning| crate::terminal::tell(format!("warning: {warning}")));
     }
 
     pub fn was_safeguarded(&self) -> bool {

@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use case::Case;
 use elrkfv::Solver;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
@@ -10,6 +11,13 @@ use crate::report::number;
 
 const BAR_POSITIONS: u64 = 1_000_000;
 const REDRAW: Duration = Duration::from_millis(100);
+
+/// The case's solver, and the seconds that its steady state took, if it has one.
+pub fn start(case: &Case) -> Result<(Solver, f64), Failure> {
+    let before = Instant::now();
+    let solver = case.solver()?;
+    Ok((solver, if case.is_steady() { before.elapsed().as_secs_f64() } else { 0.0 }))
+}
 
 pub struct Stepper {
     /// Drawn on standard error if that is a terminal, and cleared when dropped.

@@ -1,11 +1,11 @@
 use mesh::Field;
 
 use crate::control::{Goal, Survey, Surveyor, background};
-use crate::progress::{MassBudget, Progress};
 use crate::scheme::Choices;
 use crate::solver::{Request, Setup};
-use crate::stepper::Stepper;
-use crate::{Characteristics, Equation, Error, Reconstruction, Scheme, Solver, Splitting, Tableau};
+use crate::{
+    Characteristics, Engine, Equation, Error, Reconstruction, Scheme, Solver, Splitting, Tableau,
+};
 use equation::Condition;
 use equation::Model;
 use lanes::Span;
@@ -71,6 +71,13 @@ impl SolverBuilder {
         Self { tolerance: Some(tolerance), ..self }
     }
 
+    /// Keeps to one engine. Otherwise the faster is chosen, and may change during the run. Naming an
+    /// integrator, a splitting or the characteristics means [`Engine::Lines`].
+    pub fn engine(mut self, engine: Engine) -> Self {
+        self.choices.engine = Some(engine);
+        self
+    }
+
     /// The Runge-Kutta method. Diffusion needs an implicit-explicit pair.
     pub fn integrator(mut self, integrator: Tableau) -> Self {
         self.choices.integrator = Some(integrator);
@@ -96,6 +103,9 @@ impl SolverBuilder {
     }
 
     /// Holds u between `lower` and `upper`, either of which may be infinite, and keeps the mass.
+    ///
+    /// The default is what the equation itself guarantees, unless the run is unguarded or its scheme
+    /// fully named. Two infinite bounds turn that off.
     pub fn bounds(mut self, lower: f64, upper: f64) -> Self {
         self.choices.bounds = Some((lower, upper));
         self
@@ -128,9 +138,11 @@ impl SolverBuilder {
         let request = self.request(&model, &survey)?;
         let choices = Choices { is_controlled: request.goal != Goal::Safe, ..self.choices.clone() };
         let scheme = Scheme::choose(choices, &model, &survey, values)?;
-        let stepper = Stepper::new(&model, &scheme, survey.range, self.start)?;
         let setup = Setup {
             background: if scheme.is_guarded { background(&model, values) } else { 0.0 },
+            fixed_engine: self.choices.fixed_engine()?,
+            chosen_bounds: scheme.bounds.map(|(low, high)| Span { low, high }),
+            implies_bounds: self.choices.implies_bounds(&model),
             first_survey: survey,
             start: self.start,
             end: self.end,
@@ -140,9 +152,7 @@ impl SolverBuilder {
         };
         setup.check_time(self.start)?;
         self.end.map_or(Ok(()), |end| setup.check_time(end))?;
-        let mass = MassBudget { initial: self.initial.mass(), ..MassBudget::default() };
-        let progress = Progress { time: self.start, mass, ..Progress::default() };
-        Ok(Solver { setup, field: self.initial, progress, stepper, surveyor, signals: None })
+        Solver::new(setup, surveyor, self.initial)
     }
 
     fn check_numbers(&self) -> Result<(), Error> {

@@ -35,14 +35,18 @@ mod patches;
 mod progress;
 mod scheme;
 mod solver;
+mod split_source;
 mod stepper;
+mod warnings;
 
 pub use builder::SolverBuilder;
-pub use equation::{Boundary, Equation, Error, Evaluate, Flux, Points, Sampled, Term, Variable};
+pub use equation::{
+    Boundary, Equation, Error, Evaluate, Flux, Points, Product, Sampled, Term, Variable,
+};
 pub use mesh::{Axis, Error as MeshError, Field, Grid, Norms};
 pub use progress::{MassBudget, Progress};
-pub use scheme::{Characteristics, Scheme};
-pub use solver::Solver;
+pub use scheme::{Characteristics, Engine, Scheme};
+pub use solver::{Solver, SteadyState};
 pub use splitting::Splitting;
 pub use timestepping::{Error as TableauError, Tableau};
 pub use weno_ao::Order as Reconstruction;

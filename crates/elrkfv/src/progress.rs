@@ -1,6 +1,11 @@
+use equation::Tally;
+use lanes::Span;
 use serde::{Deserialize, Serialize};
 
-/// Where the mass came from. The three sum to the field's mass, to round-off.
+use crate::Engine;
+
+/// Where the mass came from. `initial`, `boundary`, `source` and `bounds` sum to the field's mass, to
+/// round-off.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct MassBudget {
@@ -10,6 +15,21 @@ pub struct MassBudget {
     pub boundary: f64,
     /// The net gain from the source, summed as applied.
     pub source: f64,
+    /// The parts of `boundary`, through the lower and the upper side of each axis.
+    #[serde(default)]
+    pub sides: [[f64; 2]; 3],
+    /// What bounds have added because it was missing everywhere, or taken from a full box.
+    #[serde(default)]
+    pub bounds: f64,
+}
+
+impl MassBudget {
+    pub(crate) fn add(&mut self, tally: &Tally) {
+        let sides = self.sides.as_flattened_mut().iter_mut().zip(tally.sides.as_flattened());
+        sides.for_each(|(total, part)| *total += part);
+        self.boundary += tally.boundary();
+        self.source += tally.source;
+    }
 }
 
 /// How far a solver has come. With the field, it is all that is needed to resume.
@@ -20,6 +40,8 @@ pub struct Progress {
     pub(crate) rejected_steps: u64,
     pub(crate) shortened_steps: u64,
     pub(crate) substepped_steps: u64,
+    #[serde(default)]
+    pub(crate) unsplit_steps: u64,
     pub(crate) mass: MassBudget,
     pub(crate) control: Control,
 }
@@ -45,6 +67,54 @@ pub(crate) struct Control {
     pub(crate) crawling: u64,
     /// How far the equation has pushed past the bounds.
     pub(crate) forced: f64,
+    /// The bounds that the equation has guaranteed so far, and the range of the field they belong to.
+    pub(crate) guaranteed: Option<Stored>,
+    pub(crate) range: Option<Stored>,
+    /// The size that a longer step showed the solution will have, and when.
+    pub(crate) foreseen: Option<[f64; 2]>,
+    /// The part of u that bounds moved after the last step, as a mean over the cells.
+    pub(crate) repaired: f64,
+    pub(crate) race: Race,
+    /// The time from which the sides have been tallied one by one, if that is not the start.
+    pub(crate) sides_since: Option<f64>,
+}
+
+impl Control {
+    /// The ceiling after a good `step` that may change by `factor`. A step that was cut short to land
+    /// on a target says little against a longer one.
+    pub(crate) fn earned(&self, step: f64, factor: f64) -> f64 {
+        if factor < 1.0 { factor * step } else { (factor * step).max(self.ceiling.unwrap_or(0.0)) }
+    }
+}
+
+/// What the choice of engine remembers. Work is in nominal nanoseconds for each cell.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Race {
+    /// The engine, once it is not the first choice.
+    pub(crate) engine: Option<Engine>,
+    /// The work, the time covered and the steps since the other engine was last tried.
+    pub(crate) work: f64,
+    pub(crate) time: f64,
+    pub(crate) steps: u64,
+    /// The tries that the other engine has lost in a row.
+    pub(crate) losses: u32,
+}
+
+/// A span as it is stored. JSON has no infinity.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Stored([Option<f64>; 2]);
+
+impl From<Span> for Stored {
+    fn from(span: Span) -> Self {
+        Self([span.low, span.high].map(|end| end.is_finite().then_some(end)))
+    }
+}
+
+impl From<Stored> for Span {
+    fn from(Stored([low, high]): Stored) -> Self {
+        Self { low: low.unwrap_or(f64::NEG_INFINITY), high: high.unwrap_or(f64::INFINITY) }
+    }
 }
 
 impl Progress {
@@ -71,6 +141,11 @@ impl Progress {
     /// The steps in which some stretch, near a shock, a side or a narrow source, took substeps.
     pub fn substepped_steps(&self) -> u64 {
         self.substepped_steps
+    }
+
+    /// The steps that the unsplit engine took. The rest were the line engine's.
+    pub fn unsplit_steps(&self) -> u64 {
+        self.unsplit_steps
     }
 
     /// The mass budget.

@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use crate::control::Survey;
+use serde::{Deserialize, Serialize};
+
+use crate::control::{SHOCK_PECLET, Survey};
 use crate::{Error, Reconstruction, Splitting, Tableau};
 use equation::Model;
 use equation::differences;
@@ -10,8 +12,31 @@ use equation::differences;
 /// The fourth difference of the initial data, as a part of their range, that marks a jump.
 const JUMP: f64 = 0.25;
 
-/// The cell Péclet number, for the spread of the wave speeds, at which a shock is too thin to resolve.
-const SHOCK_PECLET: f64 = 2.0;
+/// What takes the steps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Engine {
+    /// The paper's method, swept axis by axis. It is the faster where the flow carries features far.
+    Lines,
+    /// An implicit scheme on the whole grid. It is the faster where sides, sources and diffusion rule.
+    Unsplit,
+}
+
+impl Engine {
+    /// The names that [`Engine::named`] knows.
+    pub const NAMES: &[&str] = &["lines", "unsplit"];
+
+    /// The engine with this name.
+    pub fn named(name: &str) -> Option<Self> {
+        [Self::Lines, Self::Unsplit].into_iter().find(|engine| engine.name() == name)
+    }
+
+    /// The name, one of [`Engine::NAMES`].
+    pub fn name(self) -> &'static str {
+        Self::NAMES[self as usize]
+    }
+}
 
 /// The paths that the grid nodes follow during a step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -40,9 +65,11 @@ impl Characteristics {
     }
 }
 
-/// The scheme that a solver uses, with every default filled in.
+/// The scheme that a solver uses, with every default filled in. The integrator, splitting,
+/// reconstruction and characteristics are those of the line engine.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scheme {
+    pub(crate) engine: Engine,
     pub(crate) integrator: Tableau,
     pub(crate) splitting: Splitting,
     pub(crate) reconstruction: Reconstruction,
@@ -57,6 +84,7 @@ pub struct Scheme {
 /// What the user has fixed.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Choices {
+    pub(crate) engine: Option<Engine>,
     pub(crate) integrator: Option<Tableau>,
     pub(crate) splitting: Option<Splitting>,
     pub(crate) reconstruction: Option<Reconstruction>,
@@ -65,6 +93,31 @@ pub(crate) struct Choices {
     pub(crate) is_unguarded: bool,
     /// Whether errors, not the user, set the steps.
     pub(crate) is_controlled: bool,
+}
+
+impl Choices {
+    /// The engine that is named, or that the other choices imply.
+    pub(crate) fn fixed_engine(&self) -> Result<Option<Engine>, Error> {
+        let names_lines = self.is_unguarded
+            || self.integrator.is_some()
+            || self.splitting.is_some()
+            || self.characteristics.is_some();
+        if names_lines && self.engine == Some(Engine::Unsplit) {
+            let reason =
+                "unsplit is always guarded, and takes no integrator, splitting or characteristics";
+            return Err(Error::invalid("engine", reason));
+        }
+        Ok(self.engine.or(names_lines.then_some(Engine::Lines)))
+    }
+
+    /// Whether to keep the bounds that the equation guarantees. A fully named scheme is left as it is.
+    pub(crate) fn implies_bounds(&self, model: &Model) -> bool {
+        let is_fully_named = self.integrator.is_some()
+            && self.reconstruction.is_some()
+            && self.characteristics.is_some()
+            && (self.splitting.is_some() || model.dimensions() == 1);
+        self.bounds.is_none() && !self.is_unguarded && !is_fully_named
+    }
 }
 
 impl Scheme {
@@ -100,13 +153,8 @@ impl Scheme {
                 > JUMP * survey.range.width() + 1e-14 * survey.range.magnitude()
         };
         let is_rough = (0..model.dimensions()).any(has_jump);
-        let may_steepen = model.directions.iter().zip(&survey.speeds).any(|(direction, speeds)| {
-            let viscosity =
-                direction.diffusivity.as_ref().map_or(0.0, |_| speeds.diffusivities.low);
-            speeds.is_rough
-                || (!direction.is_linear()
-                    && speeds.span.width() * direction.axis.width() >= SHOCK_PECLET * viscosity)
-        });
+        let may_steepen =
+            survey.may_shock(model) || survey.speeds.iter().any(|speeds| speeds.is_rough);
         let stays_smooth = is_guarded && !is_rough && !may_steepen;
         let is_seventh = stays_smooth && !model.has_physical_side();
         let default = if is_seventh { Reconstruction::Ao753 } else { Reconstruction::Ao53 };
@@ -147,13 +195,14 @@ impl Scheme {
         let strong = if integrator.order() > 2 { integrator.ssp_coefficient() } else { 0.0 };
         let shock_courant = (0.42 * stable).max(0.33 * strong).max(0.1);
         Ok(Self {
+            engine: Engine::Lines,
             smooth_courant: (0.7 * stable).max(shock_courant),
             shock_courant,
             integrator,
             splitting,
             reconstruction,
             characteristics,
-            bounds: choices.bounds,
+            bounds: choices.bounds.filter(|(low, high)| low.is_finite() || high.is_finite()),
             is_guarded,
         })
     }
@@ -161,6 +210,11 @@ impl Scheme {
     pub(crate) fn time_order(&self, model: &Model) -> usize {
         let is_split = model.dimensions() > 1 && !model.sweeps_commute();
         self.integrator.order().min(if is_split { self.splitting.order() } else { usize::MAX })
+    }
+
+    /// The engine that took the last step, or that will take the first.
+    pub fn engine(&self) -> Engine {
+        self.engine
     }
 
     /// The Runge-Kutta method.
@@ -183,7 +237,7 @@ impl Scheme {
         self.characteristics
     }
 
-    /// The bounds that u is held within.
+    /// The bounds that u is held within: those given, or else those that the equation guarantees.
     pub fn bounds(&self) -> Option<(f64, f64)> {
         self.bounds
     }
@@ -191,14 +245,17 @@ impl Scheme {
 
 impl fmt::Display for Scheme {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            out,
-            "integrator {}, splitting {}, reconstruction {}, characteristics {}",
-            self.integrator.name(),
-            self.splitting.name(),
-            self.reconstruction.name(),
-            self.characteristics.name(),
-        )?;
+        write!(out, "engine {}", self.engine.name())?;
+        if self.engine == Engine::Lines {
+            write!(
+                out,
+                ", integrator {}, splitting {}, reconstruction {}, characteristics {}",
+                self.integrator.name(),
+                self.splitting.name(),
+                self.reconstruction.name(),
+                self.characteristics.name(),
+            )?;
+        }
         if let Some((lower, upper)) = self.bounds {
             write!(out, ", bounds [{lower:?}, {upper:?}]")?;
         }

@@ -11,7 +11,7 @@ use crate::line::{LineSweep, Reach, Scratch};
 use crate::narrow::Narrow;
 use crate::patches::Patches;
 use crate::{Error, Reconstruction, Scheme, Variable};
-use equation::Model;
+use equation::{Model, Tally};
 use lanes::Span;
 
 /// Some equal steps.
@@ -33,17 +33,18 @@ pub(crate) struct Stride<'a> {
 
 pub(crate) struct Stepped {
     pub(crate) values: Vec<f64>,
-    pub(crate) boundary: f64,
-    pub(crate) source: f64,
+    pub(crate) tally: Tally,
     pub(crate) took_substeps: bool,
 }
 
 pub(crate) struct Stepper {
     sweeper: Sweeper<Scratch>,
     gauss: GaussRule,
-    pub(crate) narrow: Narrow,
+    narrow: Narrow,
     patches: Patches,
     spare: Vec<Vec<f64>>,
+    /// The steps that have been taken on a line, for each cell of the field.
+    pub(crate) line_steps: f64,
 }
 
 impl Stepper {
@@ -67,6 +68,7 @@ impl Stepper {
             gauss,
             narrow,
             spare: Vec::new(),
+            line_steps: 0.0,
         })
     }
 
@@ -116,32 +118,14 @@ impl Stepper {
                 .iter_mut()
                 .zip(&other.values)
                 .for_each(|(own, other)| *own += weight * (other - *own));
-            result.boundary += weight * (other.boundary - result.boundary);
-            result.source += weight * (other.source - result.source);
+            result.tally = result.tally.times(1.0 - weight);
+            result.tally.add(weight, &other.tally);
             self.recycle(other.values);
         }
         if survey.level != 0.0 {
             result.values.iter_mut().for_each(|value| *value += survey.level);
         }
         Ok(result)
-    }
-
-    /// Two steps of half the length.
-    pub(crate) fn advance_in_halves(
-        &mut self,
-        stride: Stride<'_>,
-        old: Cow<'_, [f64]>,
-    ) -> Result<Stepped, Error> {
-        let half = Stride { step: stride.step / 2.0, caution: 0.5, ..stride };
-        let first = self.advance(half, old)?;
-        let second = self
-            .advance(Stride { start: half.start + half.step, ..half }, Cow::Owned(first.values))?;
-        Ok(Stepped {
-            boundary: first.boundary + second.boundary,
-            source: first.source + second.source,
-            took_substeps: first.took_substeps || second.took_substeps,
-            ..second
-        })
     }
 
     fn run(
@@ -155,7 +139,7 @@ impl Stepper {
         let weno = Weno::new(scheme.reconstruction).with_scale(survey.range.width());
         let ends =
             std::array::from_fn(|axis| model.extensions_across(axis.min(model.dimensions() - 1)));
-        let mut total = [0.0; 3];
+        let (mut tally, mut took_substeps) = (Tally::default(), false);
         let dimensions = model.dimensions();
         for mut sweep in sweeps.iter().copied() {
             sweep.axis = (sweep.axis + stride.first_axis) % dimensions;
@@ -180,23 +164,28 @@ impl Stepper {
                 caution,
                 is_controlled,
             };
-            let across = Across::new(weno, ends)
-                .uniform_along(model.uniform_across(direction))
-                .smooth_along(smooth_across(stride, sweep.axis));
+            let (uniform, smooth) =
+                (model.uniform_across(direction), smooth_across(stride, sweep.axis));
+            let across = Across::new(weno, ends).uniform_along(uniform).smooth_along(smooth);
             let mut next = self.spare.pop().unwrap_or_default();
-            let tallies = self.sweeper.sweep(sweep.axis, &across, &lines, &current, &mut next)?;
-            total = [0, 1, 2].map(|index| total[index] + tallies[index]);
+            let [lower, upper, source, substepped, steps] =
+                self.sweeper.sweep(sweep.axis, &across, &lines, &current, &mut next)?;
+            tally.sides[sweep.axis][0] += lower;
+            tally.sides[sweep.axis][1] += upper;
+            tally.source += source;
+            took_substeps |= substepped > 0.0;
+            // Tallies are integrals across the lines.
+            let section = model.grid.cell_volume() / direction.axis.width()
+                * (model.grid.cells() / direction.axis.cells()) as f64;
+            let spread = (0..dimensions)
+                .filter(|&axis| axis != sweep.axis && !uniform[axis] && !smooth[axis]);
+            self.line_steps +=
+                steps / section * (gauss.nodes().len() as f64).powi(spread.count() as i32);
             if let Cow::Owned(used) = std::mem::replace(&mut current, Cow::Owned(next)) {
                 self.recycle(used);
             }
         }
-        let [boundary, source, substepped] = total;
-        Ok(Stepped {
-            values: current.into_owned(),
-            boundary,
-            source,
-            took_substeps: substepped > 0.0,
-        })
+        Ok(Stepped { values: current.into_owned(), tally, took_substeps })
     }
 }
 

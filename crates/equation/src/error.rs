@@ -63,6 +63,12 @@ pub enum Error {
     )]
     #[non_exhaustive]
     BlowUp { value: f64, position: Vec<f64>, time: f64 },
+    #[error("there is no steady state: {reason}")]
+    #[non_exhaustive]
+    NoSteadyState { reason: String },
+    #[error("there is no single steady state: {reason}")]
+    #[non_exhaustive]
+    ManySteadyStates { reason: String },
 }
 
 /// Other crates cannot build a variant that may gain fields, so the engines use these.
@@ -113,6 +119,41 @@ impl Error {
         Self::Unstable { position, time }
     }
 
+    pub fn unbalanced(rate: f64) -> Self {
+        let reason = format!(
+            "no side lets out more as u rises, and the source and the given fluxes change the mass \
+             by {:e} in unit time. Balance them, or give a side a value or a Robin condition",
+            rate as f32
+        );
+        Self::NoSteadyState { reason }
+    }
+
+    pub fn unsettled(value: f64, position: Vec<f64>) -> Self {
+        let reason = format!(
+            "from this first guess u does not come to rest at {}, where it has reached {value:.3e}. \
+             Try another guess, or run to an end time to see what it does",
+            Place(&position)
+        );
+        Self::NoSteadyState { reason }
+    }
+
+    /// Without a `position`, it is the level of u that is free.
+    pub fn undetermined(position: Option<Vec<f64>>) -> Self {
+        let reason = position.map_or(
+            "no side or source fixes the level of u, so any constant could be added. Give a side \
+             a value or a Robin condition"
+                .to_owned(),
+            |position| {
+                format!(
+                    "neither the flow nor diffusion ties u at {} to the rest, so it depends on its \
+                     past. Add diffusion there, or run to an end time",
+                    Place(&position)
+                )
+            },
+        );
+        Self::ManySteadyStates { reason }
+    }
+
     pub fn blow_up(value: f64, position: Vec<f64>, time: f64) -> Self {
         Self::BlowUp { value, position, time }
     }
@@ -130,7 +171,9 @@ impl Error {
     }
 }
 
-struct Place<'a>(&'a [f64]);
+/// Shows a position as `x = 1.0, y = 2.0`.
+#[derive(Debug)]
+pub struct Place<'a>(pub &'a [f64]);
 
 impl fmt::Display for Place<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -16,21 +16,34 @@
 #[macro_use]
 extern crate lanes;
 
+mod averaged;
 mod boundary;
 mod differences;
+mod envelope;
 mod equation;
 mod error;
+mod guarantee;
 mod model;
 mod probe;
+mod reaction;
 mod sampled;
 mod signals;
+mod sites;
+mod source;
+mod tally;
 mod term;
 
+pub use averaged::Averaged;
 pub use boundary::{Boundary, Condition};
 pub use differences::{Differences, differences};
+pub use envelope::envelope;
 pub use equation::{Equation, Flux};
-pub use error::Error;
+pub use error::{Error, Place};
+pub use guarantee::guaranteed_bounds;
 pub use model::{Direction, Model, NamedTerm};
 pub use sampled::Sampled;
 pub use signals::Signals;
-pub use term::{Evaluate, Points, Term, Variable};
+pub use sites::{Moments, Sites};
+pub use source::CellSource;
+pub use tally::Tally;
+pub use term::{Evaluate, Points, Product, Term, Variable};

@@ -90,6 +90,7 @@ pub struct Model {
     pub directions: Vec<Direction>,
     /// The source.
     pub source: Option<Term>,
+    is_source_linear: bool,
 }
 
 impl Model {
@@ -116,6 +117,10 @@ impl Model {
         let model = Self {
             grid: grid.clone(),
             directions: grid.axes().iter().enumerate().map(direction).collect::<Result<_, _>>()?,
+            is_source_linear: source
+                .iter()
+                .flat_map(Term::products)
+                .all(|each| !each.factor.depends_on(Variable::U)),
             source: source.clone().filter(|term| !term.is_zero()),
         };
         model
@@ -169,6 +174,22 @@ impl Model {
     /// Whether the source depends on u.
     pub fn has_reaction(&self) -> bool {
         self.source.as_ref().is_some_and(|source| source.depends_on(Variable::U))
+    }
+
+    /// Whether the source is not known to be linear in u.
+    pub fn has_nonlinear_source(&self) -> bool {
+        !self.is_source_linear
+    }
+
+    /// Whether any term can change with time.
+    pub fn varies_in_time(&self) -> bool {
+        self.terms().iter().any(|named| named.term.depends_on(Variable::T))
+    }
+
+    /// This model with no source.
+    #[must_use]
+    pub fn without_source(&self) -> Self {
+        Self { source: None, is_source_linear: true, ..self.clone() }
     }
 
     /// Whether any side is neither periodic nor zero.
@@ -230,20 +251,29 @@ impl Model {
         !is_forced && self.directions.iter().all(is_alone)
     }
 
-    /// The cells `distance` away from `cell` along `direction`, round a ring too.
+    /// How far apart the numbers of two neighbours along `axis` are.
+    pub fn stride(&self, axis: usize) -> usize {
+        self.grid.shape()[axis + 1..].iter().product()
+    }
+
+    /// The cell `steps` away from `cell` along `direction`, round a ring too.
+    pub fn neighbour(&self, cell: usize, direction: &Direction, steps: isize) -> Option<usize> {
+        let (cells, stride) = (direction.axis.cells(), self.stride(direction.index));
+        let index = cell / stride % cells;
+        let other = index as isize + steps;
+        (direction.is_periodic() || (0..cells as isize).contains(&other))
+            .then(|| cell - index * stride + other.rem_euclid(cells as isize) as usize * stride)
+    }
+
+    /// The cells `distance` away from `cell` along `direction`.
     pub fn neighbours(
         &self,
         cell: usize,
         direction: &Direction,
         distance: usize,
     ) -> impl Iterator<Item = usize> {
-        let (cells, index) = (direction.axis.cells(), self.grid.indices(cell)[direction.index]);
-        let stride: usize = self.grid.shape()[direction.index + 1..].iter().product();
-        let exists =
-            move |other: &usize| direction.is_periodic() || (cells..2 * cells).contains(other);
-        let others =
-            [cells + index - distance, cells + index + distance].into_iter().filter(exists);
-        others.map(move |other| cell - index * stride + other % cells * stride)
+        let steps = [-(distance as isize), distance as isize];
+        steps.into_iter().filter_map(move |steps| self.neighbour(cell, direction, steps))
     }
 
     /// The point these parts of the way along each axis.

@@ -33,13 +33,12 @@ impl Signals {
     pub fn scan(model: &Model, horizon: [f64; 2], range: Span, damping: f64) -> Self {
         let mut signals = Self { horizon, tracks: Vec::new(), jumps: Vec::new(), forcing: 0.0 };
         let run = horizon[1] - horizon[0];
-        for named in model.terms().iter().filter(|named| named.term.depends_on(Variable::T)) {
+        for named in
+            model.terms().iter().filter(|named| named.term.depends_on(Variable::T) && run > 0.0)
+        {
             let factors = named.term.function().time_factors();
-            // Uneven cuts, so that no periodic signal can hide between the samples.
-            let cut = |piece: usize| {
-                horizon[0] + run * (piece as f64 + 0.3 * (piece as f64).sin()) / PIECES as f64
-            };
-            let mut cuts: Vec<f64> = (0..PIECES).map(cut).chain([horizon[1]]).collect();
+            let mut cuts: Vec<f64> =
+                (0..PIECES).map(|piece| cut(horizon, piece)).chain([horizon[1]]).collect();
             // Only the stages sample a source, and its errors are errors in the mass.
             let urgency = if named.name == "source" { 2.0 } else { 1.0 };
             // Where one factor jumps or changes sign, the factors built on it may have a pulse.
@@ -89,6 +88,46 @@ impl Signals {
         (step, overall)
     }
 
+    /// Enough times, in order, to see all that the terms do.
+    pub(crate) fn sample_times(&self) -> Vec<f64> {
+        let ([start, end], margin) = (self.horizon, 1e-12 * (self.horizon[1] - self.horizon[0]));
+        if self.tracks.is_empty() {
+            return vec![end];
+        }
+        let mut times: Vec<f64> = (0..PIECES).map(|piece| cut(self.horizon, piece)).collect();
+        let is_fine =
+            |piece: &&Piece| 2.0 * PIECES as f64 * (piece.end - piece.start) < end - start;
+        let pieces = self.tracks.iter().flatten().filter(is_fine);
+        times.extend(pieces.map(|piece| piece.start.midpoint(piece.end)));
+        times.extend(self.jumps.iter().flat_map(|jump| [jump - margin, jump + margin]));
+        times.push(end);
+        // Data may be singular at the very start.
+        times.iter_mut().for_each(|time| *time = time.max(start + margin).min(end));
+        times.sort_unstable_by(f64::total_cmp);
+        times.dedup();
+        times
+    }
+
+    /// A few times at which the terms show their shapes: some scattered ones, one after each of the
+    /// first jumps, and where each term changes fastest.
+    pub fn probe_times(&self) -> Vec<f64> {
+        let [start, end] = self.horizon;
+        let mut times =
+            [0.381_966, 0.071_3, 0.853_7].map(|part| start + part * (end - start)).to_vec();
+        let edges = || [start].into_iter().chain(self.jumps.iter().copied()).chain([end]);
+        let stretches = edges().zip(edges().skip(1)).filter(|_| !self.jumps.is_empty());
+        let fastest = self.tracks.iter().rev().filter_map(|track| {
+            let piece = track.iter().max_by(|a, b| a.rate.total_cmp(&b.rate))?;
+            (piece.rate * (end - start) > 50.0).then_some((piece.start, piece.end))
+        });
+        for (early, late) in stretches.take(6).chain(fastest.take(3)) {
+            if !times.iter().any(|time| (early..late).contains(time)) {
+                times.push(early.midpoint(late));
+            }
+        }
+        times
+    }
+
     /// Where a step from `time` toward `target` must stop, and the times that it may look at.
     pub fn smooth_stretch(&self, time: f64, target: f64) -> (f64, Span) {
         let margin = 16.0 * f64::EPSILON * self.horizon[0].abs().max(self.horizon[1].abs());
@@ -98,6 +137,11 @@ impl Signals {
         let stop = if coming < target - 2.0 * margin { coming } else { target };
         (stop, Span { low: passed + margin, high: coming - margin })
     }
+}
+
+/// Where a piece of a scan starts. The cuts are uneven, so that no periodic signal hides between them.
+fn cut([start, end]: [f64; 2], piece: usize) -> f64 {
+    start + (end - start) * (piece as f64 + 0.3 * (piece as f64).sin()) / PIECES as f64
 }
 
 /// About how much u changes for each unit of the time integral of a term.

@@ -71,6 +71,28 @@ pub trait Evaluate: Send + Sync {
     fn time_factors(&self) -> Vec<Term> {
         Vec::new()
     }
+
+    /// The function as a sum of products, if it can be written so. What depends on position alone is
+    /// then integrated once, and what is linear in u needs no iteration.
+    fn products(&self) -> Option<Vec<Product>> {
+        None
+    }
+}
+
+/// One summand of [`Evaluate::products`].
+#[derive(Clone, Debug)]
+pub struct Product {
+    pub(crate) spatial: Term,
+    pub(crate) factor: Term,
+    pub(crate) times_u: bool,
+}
+
+impl Product {
+    /// `spatial` × `factor`, and × u if `times_u`. `spatial` depends on position alone. `factor` may
+    /// depend on position only if `spatial` is 1, and on u only if not `times_u`.
+    pub fn new(spatial: Term, factor: Term, times_u: bool) -> Self {
+        Self { spatial, factor, times_u }
+    }
 }
 
 /// A coefficient, flux, source or boundary datum: a number, a closure or an [`Evaluate`].
@@ -161,6 +183,20 @@ impl Term {
         value[0]
     }
 
+    /// This term with u held at one value.
+    pub fn at_state(&self, u: f64) -> Self {
+        Self { dimensions: self.dimensions, ..Self::custom(AtState(self.clone(), u)) }
+    }
+
+    pub(crate) fn products(&self) -> Vec<Product> {
+        let is_spatial = !self.depends_on(Variable::U) && !self.depends_on(Variable::T);
+        if is_spatial {
+            return vec![Product::new(self.clone(), 1.0.into(), false)];
+        }
+        let whole = || vec![Product::new(1.0.into(), self.clone(), false)];
+        self.function.products().unwrap_or_else(whole)
+    }
+
     /// What the term evaluates.
     pub fn function(&self) -> &dyn Evaluate {
         &*self.function
@@ -207,6 +243,23 @@ impl Evaluate for Constant {
 
     fn depends_on(&self, _: Variable) -> bool {
         false
+    }
+}
+
+struct AtState(Term, f64);
+
+impl Evaluate for AtState {
+    fn evaluate(&self, at: &Points<'_>, out: &mut [f64]) {
+        const BLOCK: usize = 256;
+        let states = [self.1; BLOCK];
+        for (block, out) in out.chunks_mut(BLOCK).enumerate() {
+            let along = at.along.get(block * BLOCK..block * BLOCK + out.len()).unwrap_or_default();
+            self.0.evaluate(&Points { along, u: &states[..out.len()], ..*at }, out);
+        }
+    }
+
+    fn depends_on(&self, variable: Variable) -> bool {
+        variable != Variable::U && self.0.depends_on(variable)
     }
 }
 

@@ -3,6 +3,7 @@
 use crate::derivative::{differentiate, is_proportional};
 use crate::graph::{Graph, Id, Node};
 use crate::operation::Binary;
+use crate::products::{Product, expand};
 use crate::program::Program;
 use crate::{Definitions, Error};
 use std::str::FromStr;
@@ -120,6 +121,12 @@ impl Formula {
     /// That holds for `u*x - u/2`, but not for `u + 1` or `if(u > 0, u, 2*u)`.
     pub fn is_proportional_to(&self, variable: Variable) -> bool {
         is_proportional(&self.graph, self.root, variable)
+    }
+
+    /// The formula as a sum of products, so that a solver can integrate their spatial parts once,
+    /// and can tell what is linear in u.
+    pub fn products(&self) -> Vec<Product> {
+        expand(&self.graph, self.root)
     }
 
     /// The parts of the formula that depend on `variable` and on nothing else, innermost first.

@@ -30,6 +30,7 @@ mod formula;
 mod graph;
 mod operation;
 mod parse;
+mod products;
 mod program;
 mod run;
 mod token;
@@ -37,6 +38,7 @@ mod token;
 pub use definitions::Definitions;
 pub use error::{Error, closest};
 pub use formula::{Formula, Line, Variable};
+pub use products::Product;
 
 /// The most bytes in the text of one formula.
 pub const MAX_LENGTH: usize = 100_000;

@@ -159,3 +159,30 @@ fn fluxes_with_roots_have_a_slope_at_zero() {
         assert_eq!(slope.value(0.0, [0.0; 3], 0.0), 0.0, "{text}");
     }
 }
+
+#[test]
+fn products_add_up_to_the_formula_and_set_position_apart() {
+    use formula::Variable::{T, U, X};
+    // Each with the number of products, of factors that keep x, and of factors that keep u.
+    for (text, expected) in [
+        ("4*min(t/2, 1)*exp(-x^2) - 3*(u - 300)", [3, 0, 0]),
+        ("x*(1 - cos(t))/(2 + x)*u*(1 - u)", [2, 0, 2]),
+        ("if(x > 0.5, t, u*x) + if(t < 1, x, 0)", [4, 0, 0]),
+        ("if(x > 0.5, log(u), 0)", [1, 1, 1]),
+        ("x*exp(-(x - t)^2) - (x > 0)*(u > 0)/u", [2, 1, 1]),
+        ("(u - 3)^2", [1, 0, 1]),
+    ] {
+        let formula: formula::Formula = text.parse().unwrap();
+        let products = formula.products();
+        let keeping = |variable| products.iter().filter(|p| p.factor.depends_on(variable)).count();
+        assert_eq!([products.len(), keeping(X), keeping(U)], expected, "{text}");
+        assert!(products.iter().all(|p| !p.spatial.depends_on(T) && !p.spatial.depends_on(U)));
+        for (u, x, t) in [(0.3, 0.7, 0.4), (2.0, 0.2, 3.0)] {
+            let at = |formula: &formula::Formula| formula.value(u, [x, 0.0, 0.0], t);
+            let values = products.iter().map(|product| {
+                at(&product.spatial) * at(&product.factor) * if product.times_u { u } else { 1.0 }
+            });
+            assert!((values.sum::<f64>() - at(&formula)).abs() < 1e-12, "{text}");
+        }
+    }
+}

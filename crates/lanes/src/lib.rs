@@ -12,6 +12,8 @@
 #[macro_use]
 #[doc(hidden)]
 pub mod vectors;
+mod chunks;
 mod slices;
 
+pub use chunks::*;
 pub use slices::*;

@@ -20,6 +20,8 @@ pub struct Span {
 impl Span {
     /// The span of no values.
     pub const EMPTY: Self = Self { low: f64::INFINITY, high: f64::NEG_INFINITY };
+    /// The span of 0 alone.
+    pub const ZERO: Self = Self { low: 0.0, high: 0.0 };
     /// The span of all numbers.
     pub const EVERYTHING: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
 
@@ -40,6 +42,25 @@ impl Span {
     #[inline]
     pub fn join(self, other: Self) -> Self {
         Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+
+    /// The numbers that lie in both.
+    #[inline]
+    pub fn meet(self, other: Self) -> Self {
+        Self { low: self.low.max(other.low), high: self.high.min(other.high) }
+    }
+
+    /// The span of the sums of a number from each.
+    #[inline]
+    pub fn plus(self, other: Self) -> Self {
+        Self { low: self.low + other.low, high: self.high + other.high }
+    }
+
+    /// The span of these numbers times `factor`.
+    #[inline]
+    pub fn times(self, factor: f64) -> Self {
+        let [low, high] = if factor < 0.0 { [self.high, self.low] } else { [self.low, self.high] };
+        Self { low: factor * low, high: factor * high }
     }
 
     /// The distance between the ends, or 0 if it is empty.
@@ -112,6 +133,29 @@ fn fold(
 #[inline]
 pub fn sum(values: &[f64]) -> f64 {
     fold(values, 0.0, |value, total| value + total, |a, b| a + b)
+}
+
+/// Σ a b.
+#[inline]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    const WIDE: usize = 4 * LANES;
+    vectorised!({
+        let ((a, rest_a), (b, rest_b)) = (a.as_chunks::<WIDE>(), b[..a.len()].as_chunks::<WIDE>());
+        let mut lanes = [0.0; WIDE];
+        for (a, b) in a.iter().zip(b) {
+            for lane in 0..WIDE {
+                lanes[lane] += a[lane] * b[lane];
+            }
+        }
+        for (lane, (a, b)) in lanes.iter_mut().zip(rest_a.iter().zip(rest_b)) {
+            *lane += a * b;
+        }
+        let folded: [f64; LANES] = std::array::from_fn(|lane| {
+            (lanes[lane] + lanes[lane + LANES])
+                + (lanes[lane + 2 * LANES] + lanes[lane + 3 * LANES])
+        });
+        folded.iter().sum()
+    })
 }
 
 /// Σ |value - centre|.

@@ -13,7 +13,7 @@ use crate::arguments::{ConvergeArguments, format_of};
 use crate::failure::Failure;
 use crate::interrupt::Interrupt;
 use crate::report::{Report, distance, table};
-use crate::stepping::Stepper;
+use crate::stepping::{self, Stepper};
 use crate::terminal;
 use study::{Reference, Study};
 
@@ -85,7 +85,7 @@ fn measure(
     study: &mut Study,
     interrupt: &Interrupt,
 ) -> Result<Field, Failure> {
-    let mut solver = case.solver()?;
+    let (mut solver, steady_seconds) = stepping::start(case)?;
     let mut stepper = Stepper::new(label.to_owned(), &solver, case.end());
     // Stopping at the frames would cap the step on coarse grids, and spoil the order.
     while solver.time() < case.end() {
@@ -94,7 +94,7 @@ fn measure(
         }
         stepper.step_toward(&mut solver, case.end())?;
     }
-    let mut report = Report::new(&solver, stepper.finish());
+    let mut report = Report::new(&solver, steady_seconds + stepper.finish());
     let field = solver.into_field();
     let mut difference = None;
     if let Some(exact) = case.exact(case.end()) {

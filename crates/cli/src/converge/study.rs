@@ -94,6 +94,8 @@ impl Study {
         rows.extend(
             safeguarded.map(|row| ("safety", format!("{}: {}", row.shape(), row.report.safety()))),
         );
+        let finest = self.grids.last().into_iter().flat_map(|row| &row.report.warnings);
+        rows.extend(finest.map(|warning| ("warning", warning.clone())));
         rows.push(("norms", format!("of the {}", self.measure())));
         rows
     }

@@ -13,7 +13,7 @@ use crate::arguments::RunArguments;
 use crate::failure::Failure;
 use crate::interrupt::Interrupt;
 use crate::report::{Report, distance, table};
-use crate::stepping::Stepper;
+use crate::stepping::{self, Stepper};
 use crate::terminal;
 use plan::Plan;
 use recorder::Recorder;
@@ -28,7 +28,7 @@ pub fn run(arguments: &RunArguments) -> Result<(), Failure> {
     let plan = Plan::new(arguments, &case)?;
     let checkpoint =
         arguments.resume.as_deref().map(|path| open_checkpoint(path, &case)).transpose()?;
-    let mut solver = case.solver()?;
+    let (mut solver, steady_seconds) = stepping::start(&case)?;
     let is_small = case.grid().cells() <= MOST_CELLS_FOR_EARLY_EXACT;
     let early_exact = if is_small { case.exact(case.end()).transpose()? } else { None };
 
@@ -43,9 +43,11 @@ pub fn run(arguments: &RunArguments) -> Result<(), Failure> {
     };
     let label = arguments.case.name();
     let mut report = match solve(label, &case, &mut solver, &mut recorder, &interrupt) {
-        Ok(seconds) => Report::new(&solver, seconds),
+        Ok(seconds) => Report::new(&solver, steady_seconds + seconds),
         Err(failure) => return Err(recorder.stop(failure, Some(&solver))),
     };
+
+    report.warn();
 
     // From here on one failure does not keep the other results from being written.
     let mut outcomes = vec![recorder.finish(&solver)];

@@ -2,27 +2,13 @@
 //!
 //! An embedded pair would be cheaper, but would not see the splitting, the tracing or the substeps.
 
-use super::{SAMPLES, reaction_rates};
+use super::{DEFAULT_TOLERANCE, Goal, SAFE_ERROR, SAMPLES, Size, reaction_rates};
 use crate::Reconstruction;
 use crate::progress::Progress;
 use crate::stepper::Stride;
 use equation::Condition;
 use equation::differences;
-use lanes::{map_chunks, sum, sum_of_distances};
-
-const DEFAULT_TOLERANCE: f64 = 1e-6;
-
-/// The relative error in one step past which a step that the user chose is shortened.
-const SAFE_ERROR: f64 = 3e-3;
-
-/// A solution that is still far below the size that its forcing will give it is measured against
-/// this part of that size.
-const FAINT: f64 = 0.03;
-
-/// A solution that dies away is measured against no less than this part of what it once was. One
-/// that a source or a side drives must be followed further, to where they alone decide it.
-const FADED: f64 = 1e-6;
-const FADED_IF_DRIVEN: f64 = 1e-14;
+use lanes::sum_of_distances;
 
 /// An error is taken to last this many times as long as diffusion needs to damp its typical wave.
 const LIFETIMES: f64 = 2.5;
@@ -34,20 +20,12 @@ const ONE_SIDED: f64 = 4.0;
 const SAMPLED_CELLS: usize = 1 << 21;
 const SAMPLE_STRIDE: usize = 31;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Goal {
-    /// The relative error of the whole run.
-    Tolerance(f64),
-    /// The default tolerance, or the grid's own error.
-    Balanced,
-    /// Only that no step is far wrong.
-    Safe,
-}
-
 /// A step that has been taken both ways.
 pub(crate) struct Trial<'a> {
     pub(crate) stride: Stride<'a>,
     pub(crate) goal: Goal,
+    /// The order of the step in time.
+    pub(crate) order: usize,
     /// The length of the whole run, and the size of u that its forcing should give.
     pub(crate) run: f64,
     pub(crate) forcing: f64,
@@ -59,8 +37,6 @@ pub(crate) struct Trial<'a> {
 pub(crate) struct Verdict {
     /// The step's error over the error allowed it.
     pub(crate) ratio: f64,
-    /// The error allowed the whole run.
-    pub(crate) allowance: f64,
     pub(crate) largest_variation: f64,
 }
 
@@ -90,24 +66,11 @@ impl Comparison {
             .for_each(|(held, new)| *held -= new);
         let gap = self.spacing as f64 * sum_of_distances(&self.values, 0.0);
         // The halves are kept under error control. Stiffness can cost a high order one.
-        let order = if goal == Goal::Safe || !self.is_doubling {
-            1
-        } else {
-            stride.scheme.time_order(stride.model).min(3)
-        };
+        let order = if goal == Goal::Safe || !self.is_doubling { 1 } else { trial.order.min(3) };
         let error = gap / f64::from((1 << order) - 1);
 
-        let total = |map: &(dyn Fn(&[f64]) -> f64 + Sync)| sum(&map_chunks(new, map));
-        let (size, net) = (total(&|chunk| sum_of_distances(chunk, 0.0)), total(&sum));
-        let mean = net / new.len() as f64;
-        // A mean that was there from the start must not hide errors in the variation.
-        let gained = (net - progress.mass.initial / stride.model.grid.cell_volume()).abs();
-        let variation = total(&|chunk| sum_of_distances(chunk, mean)).max(gained);
-        let largest = progress.control.largest_variation.max(variation).min(f64::MAX);
-        let faded = if stride.model.is_driven() { FADED_IF_DRIVEN } else { FADED };
-        let faint = (faded * largest).max(FAINT * trial.forcing * new.len() as f64);
-        let norm = largest.min(2.0 * size).max(faint) / 2.0;
-
+        let Size { content: size, norm, largest_variation: largest, .. } =
+            Size::of(stride.model, new, progress, trial.forcing);
         let allowance = match goal {
             Goal::Tolerance(tolerance) => tolerance * norm,
             Goal::Balanced => (DEFAULT_TOLERANCE * norm).max(trial.diffusion_error()),
@@ -121,7 +84,6 @@ impl Comparison {
         }
         Verdict {
             ratio: if error == 0.0 { 0.0 } else { error / allowed },
-            allowance,
             largest_variation: largest,
         }
     }

@@ -2,13 +2,15 @@
 
 mod accuracy;
 mod divergence;
+mod goal;
 mod reaction;
 mod states;
 mod survey;
 mod surveyor;
 
-pub(crate) use accuracy::{Comparison, Goal, Trial};
+pub(crate) use accuracy::{Comparison, Trial};
 pub(crate) use divergence::background;
+pub(crate) use goal::{DEFAULT_TOLERANCE, Goal, SAFE_ERROR, Size};
 pub(crate) use reaction::{SAMPLES, reaction_rates};
-pub(crate) use survey::{Speeds, Survey};
+pub(crate) use survey::{SHOCK_PECLET, Speeds, Survey};
 pub(crate) use surveyor::{Surveyor, VELOCITY_JUMP};

@@ -4,6 +4,9 @@ use crate::Splitting;
 use equation::{Direction, Model};
 use lanes::{Span, map_chunks};
 
+/// The cell Péclet number, for the spread of the wave speeds, at which a shock is too thin to resolve.
+pub(crate) const SHOCK_PECLET: f64 = 2.0;
+
 /// The waves along one axis.
 #[derive(Clone, Debug)]
 pub(crate) struct Speeds {
@@ -80,6 +83,35 @@ impl Survey {
             self.speeds[direction.index].span.magnitude() / direction.axis.width()
         };
         model.directions.iter().map(rate).sum()
+    }
+
+    /// How often the flow crosses the domain in unit time.
+    pub(crate) fn passages_per_time(&self, model: &Model) -> f64 {
+        let rate = |(direction, speeds): (&Direction, &Speeds)| {
+            speeds.span.magnitude() / (direction.axis.upper() - direction.axis.lower())
+        };
+        model.directions.iter().zip(&self.speeds).map(rate).sum()
+    }
+
+    /// Whether a nonlinear flux could make a shock thinner than the cells.
+    pub(crate) fn may_shock(&self, model: &Model) -> bool {
+        model.directions.iter().zip(&self.speeds).any(|(direction, speeds)| {
+            let viscosity =
+                direction.diffusivity.as_ref().map_or(0.0, |_| speeds.diffusivities.low);
+            !direction.is_linear()
+                && speeds.span.width() * direction.axis.width() >= SHOCK_PECLET * viscosity
+        })
+    }
+
+    /// The greatest speed times the cell width over the diffusivity, along any axis. A D that falls
+    /// toward a wall counts for a tenth of its greatest value.
+    pub(crate) fn cell_peclet(&self, model: &Model) -> f64 {
+        let along = |(direction, speeds): (&Direction, &Speeds)| {
+            let typical = speeds.diffusivities.low.max(0.1 * speeds.diffusivities.high);
+            speeds.span.magnitude() * direction.axis.width()
+                / direction.diffusivity.as_ref().map_or(0.0, |_| typical)
+        };
+        model.directions.iter().zip(&self.speeds).map(along).fold(0.0, f64::max)
     }
 
     /// How fast the flow and diffusion can carry something out through the sides.

@@ -60,7 +60,7 @@ impl Surveyor {
             steepness,
         };
         self.look(model, &mut survey, time, true)?;
-        if let Some(source) = model.source.as_ref().filter(|_| model.has_reaction()) {
+        if let Some(source) = model.source.as_ref().filter(|_| model.has_nonlinear_source()) {
             survey.source_domain = short_of_poles(
                 model,
                 source,

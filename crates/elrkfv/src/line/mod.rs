@@ -84,9 +84,11 @@ impl Scratch {
     }
 }
 
-/// The tallies are the mass let in through the ends, the mass from the source, and 1 for a line
-/// that took substeps.
-impl LineOperator<3> for LineSweep<'_> {
+/// A line tallies the mass let in through each end, the mass from the source, 1 if it took substeps,
+/// and the steps that it took in all.
+pub(crate) const TALLIES: usize = 5;
+
+impl LineOperator<TALLIES> for LineSweep<'_> {
     type Scratch = Scratch;
     type Error = Error;
 
@@ -96,7 +98,7 @@ impl LineOperator<3> for LineSweep<'_> {
         old: &[f64],
         new: &mut [f64],
         scratch: &mut Scratch,
-    ) -> Result<[f64; 3], Error> {
+    ) -> Result<[f64; TALLIES], Error> {
         let Scratch { lines, ports, lockstep } = scratch.for_lines(1);
         let (line, port) = (&mut lines[0], &ports[0]);
         let whole = Window::whole(self, position);

@@ -43,7 +43,7 @@ impl Line {
         (line, port): (&Window<'_>, &Port),
         old: &[f64],
         new: &mut [f64],
-    ) -> Result<[f64; 3], Error> {
+    ) -> Result<[f64; super::TALLIES], Error> {
         let Self { planner, flows, work, idle } = self;
         let segments = planner.plan(line, old)?;
         flows.clear();
@@ -75,17 +75,24 @@ impl Line {
         for (segment, pair) in segments[1..].iter().zip(flows.windows(2)) {
             close_seam(line, new, segment.cells.start, pair[0].through[1] - pair[1].through[0])?;
         }
-        let mut let_in = first.through[0] - last.through[1];
+        let mut let_in = [first.through[0], -last.through[1]];
         if line.sweep.direction.is_periodic() {
             if segments.len() > 1 {
-                close_seam(line, new, 0, -let_in)?;
+                close_seam(line, new, 0, last.through[1] - first.through[0])?;
             }
-            let_in = 0.0;
+            let_in = [0.0; 2];
         }
         let width = line.sweep.direction.axis.width();
         let source: f64 = flows.iter().map(|flow| flow.source).sum();
         let took_substeps = flows.iter().any(|flow| flow.took_substeps);
-        Ok([width * let_in, width * source, f64::from(u8::from(took_substeps))])
+        let steps = flows.iter().map(|flow| flow.cells_stepped).sum::<f64>() / old.len() as f64;
+        Ok([
+            width * let_in[0],
+            width * let_in[1],
+            width * source,
+            f64::from(u8::from(took_substeps)),
+            steps,
+        ])
     }
 }
 
@@ -153,6 +160,6 @@ impl Work {
         if (is_split || window.ends.contains(&End::Cut)) && flow.travel > window.sweep.reach.room {
             return Err(window.unstable(window.kept[0]));
         }
-        Ok(flow)
+        Ok(Flow { cells_stepped: flow.cells_stepped.max(window.cells as f64), ..flow })
     }
 }

@@ -24,6 +24,8 @@ pub(super) struct Flow {
     /// How many cells a wave may have crossed.
     pub(super) travel: f64,
     pub(super) took_substeps: bool,
+    /// The window's cells times its substeps, for the count of work.
+    pub(super) cells_stepped: f64,
 }
 
 impl Flow {

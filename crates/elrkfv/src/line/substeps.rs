@@ -65,6 +65,7 @@ impl Substeps {
             }
             courant = flow.courant / part;
             total.add(1.0, flow);
+            total.cells_stepped += window.cells as f64;
             total.travel += flow.courant;
             total.took_substeps |= part < window.sweep.caution;
             (done, left) = (done + part, left - 1.0);

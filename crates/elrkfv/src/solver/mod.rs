@@ -1,25 +1,41 @@
 //! The solver: it proposes a step, tries it, and changes its state only when one succeeds.
 
-mod attempt;
+mod advance;
 mod diagnosis;
+mod implicit;
+mod lines;
+mod outlook;
 mod proposal;
-mod rest;
+mod race;
+mod steady;
 
 use std::fmt;
 
+use equation::{CellSource, Model, Tally, envelope};
+use lanes::Span;
 use mesh::Field;
 
+use self::lines::Steppers;
+use self::outlook::Outlook;
+pub use self::steady::SteadyState;
 use crate::control::{Goal, Survey, Surveyor};
-use crate::stepper::Stepper;
-use crate::{Error, Progress, Scheme};
-use equation::Model;
-use equation::Signals;
+use crate::{Engine, Error, MassBudget, Progress, Scheme};
+
+/// A start from a jump is self-similar, so its error ratio does not fall with the step. A step is
+/// accepted once it is this part of the run.
+const NEGLIGIBLE: f64 = 1e-13;
 
 /// The steps that the user asked for.
 pub(crate) struct Request {
     pub(crate) cfl: Option<f64>,
     pub(crate) step: f64,
     pub(crate) goal: Goal,
+}
+
+impl Request {
+    fn names_step(&self) -> bool {
+        self.cfl.is_some() || self.step.is_finite()
+    }
 }
 
 /// All that stays the same through a run.
@@ -31,6 +47,10 @@ pub(crate) struct Setup {
     pub(crate) end: Option<f64>,
     pub(crate) first_survey: Survey,
     pub(crate) background: f64,
+    pub(crate) fixed_engine: Option<Engine>,
+    pub(crate) chosen_bounds: Option<Span>,
+    /// Whether to keep the bounds that the equation guarantees.
+    pub(crate) implies_bounds: bool,
 }
 
 impl Setup {
@@ -43,17 +63,105 @@ impl Setup {
     }
 }
 
+/// The time ahead of a step.
+struct Stretch {
+    /// When the caller will look at the result.
+    target: f64,
+    /// Where a step must stop: at the target, or at a jump in a term before it.
+    stop: f64,
+    /// The times at which terms may be read, all on one side of any jump.
+    times: Span,
+    /// The length of the run, and the shortest step worth trying in it.
+    run: f64,
+    shortest: f64,
+}
+
+enum Attempt {
+    Taken(Taken),
+    TooInaccurate,
+}
+
+/// A good step of either engine, or a few equal ones.
+struct Taken {
+    values: Vec<f64>,
+    tally: Tally,
+    /// The range of u before it.
+    range: Span,
+    length: f64,
+    arrival: f64,
+    steps: u64,
+    is_shortened: bool,
+    took_substeps: bool,
+}
+
 /// Advances a field under an equation. Make one with [`Solver::builder`].
 pub struct Solver {
     pub(crate) setup: Setup,
     pub(crate) field: Field,
     pub(crate) progress: Progress,
-    pub(crate) stepper: Stepper,
-    pub(crate) surveyor: Surveyor,
-    pub(crate) signals: Option<Signals>,
+    /// What is known of the field, if it is a steady state.
+    pub(crate) steady: Option<SteadyState>,
+    first_engine: Engine,
+    steppers: Steppers,
+    surveyor: Surveyor,
+    /// An unguarded run has no outlook, and needs the source in the cells only for its bounds.
+    pub(crate) outlook: Option<Outlook>,
+    unguarded_source: Option<CellSource>,
 }
 
 impl Solver {
+    pub(crate) fn new(setup: Setup, surveyor: Surveyor, field: Field) -> Result<Self, Error> {
+        let mass = MassBudget { initial: field.mass(), ..MassBudget::default() };
+        let mut solver = Self {
+            progress: Progress { time: setup.start, mass, ..Progress::default() },
+            setup,
+            field,
+            steady: None,
+            first_engine: Engine::Lines,
+            steppers: Steppers::default(),
+            surveyor,
+            outlook: None,
+            unguarded_source: None,
+        };
+        solver.adopt_field();
+        let Setup { start, end, .. } = solver.setup;
+        let survey = solver.setup.first_survey.clone();
+        let end = end.filter(|&end| end > start && solver.setup.scheme.is_guarded);
+        let source_jumps =
+            end.is_some_and(|end| solver.outlook_over([start, end]).examine_source(&survey, start));
+        solver.first_engine = solver.setup.first_engine(source_jumps);
+        solver.report_choices();
+        // With an end known, the engine is made now, so that what is wrong with the equation shows now.
+        let Self { setup, steppers, outlook, .. } = &mut solver;
+        match (setup.scheme.engine, outlook) {
+            (Engine::Lines, _) if !source_jumps => _ = steppers.get(setup, &setup.model)?,
+            (Engine::Unsplit, Some(outlook)) => _ = outlook.unsplit(&setup.model, survey.range),
+            _ => {}
+        }
+        Ok(solver)
+    }
+
+    /// Takes the field as new data, from which bounds are guaranteed.
+    fn adopt_field(&mut self) {
+        let (values, control) = (self.field.values(), &mut self.progress.control);
+        control.range = Some(Span::of(values).into());
+        control.guaranteed =
+            self.setup.implies_bounds.then(|| envelope(&self.setup.model, values).into());
+    }
+
+    /// Brings the scheme up to date with the engine and the bounds in use.
+    fn report_choices(&mut self) {
+        let Self { setup, progress, outlook, .. } = self;
+        setup.scheme.engine =
+            setup.fixed_engine.or(progress.control.race.engine).unwrap_or(self.first_engine);
+        if setup.implies_bounds {
+            let stored = progress.control.guaranteed.filter(|_| progress.steps > 0).map(Span::from);
+            let guaranteed = outlook.as_ref().map(|outlook| outlook.guaranteed).or(stored);
+            let guaranteed = guaranteed.filter(|&span| span != Span::EVERYTHING);
+            setup.scheme.bounds = guaranteed.map(|Span { low, high }| (low, high));
+        }
+    }
+
     /// Advances to exactly `time`. After an error the solver is at its last good state.
     pub fn advance_to(&mut self, time: f64) -> Result<(), Error> {
         while self.time() != time {
@@ -74,29 +182,7 @@ impl Solver {
             return Ok(());
         }
         self.setup.check_time(time)?;
-        let mut next = self.progress.clone();
-        loop {
-            let proposal =
-                self.propose(time, &mut next).map_err(|error| self.diagnose(error, 0.0))?;
-            let failure = match self.attempt(&proposal, &mut next) {
-                Ok(None) => {
-                    self.progress = next;
-                    return Ok(());
-                }
-                Ok(Some(too_inaccurate)) => too_inaccurate,
-                Err(error)
-                    if error.may_pass_with_shorter_step() && self.setup.scheme.is_guarded =>
-                {
-                    next.control.ceiling = Some(proposal.step / 2.0);
-                    error
-                }
-                Err(error) => return Err(self.diagnose(error, proposal.step)),
-            };
-            next.rejected_steps += 1;
-            if next.control.ceiling.is_none_or(|step| step < proposal.shortest) {
-                return Err(self.diagnose(failure, proposal.step));
-            }
-        }
+        self.advance(time)
     }
 
     /// The time reached.
@@ -136,7 +222,23 @@ impl Solver {
                 format!("its time {} is not in this run", progress.time),
             ));
         }
+        self.steady.take_if(|_| field != self.field);
         (self.progress, self.field) = (progress, field);
+        let Progress { time, mass, control, .. } = &mut self.progress;
+        if mass.boundary != 0.0 && mass.sides == [[0.0; 2]; 3] {
+            control.sides_since = Some(*time);
+        }
+        // Bounds that were guaranteed to another field say nothing of this one.
+        if control.range != Some(Span::of(self.field.values()).into()) {
+            self.adopt_field();
+        }
+        if let Some(outlook) = &mut self.outlook {
+            outlook.guarantee(
+                &self.setup,
+                self.progress.control.guaranteed.map_or(Span::EVERYTHING, Span::from),
+            );
+        }
+        self.report_choices();
         Ok(())
     }
 }

@@ -1,20 +1,12 @@
-//! The next step to try.
+//! The next step for the line engine to try.
 
-use super::{Setup, Solver};
+use super::{Setup, Solver, Stretch};
 use crate::control::{Goal, SAMPLES, Survey, reaction_rates};
 use crate::stepper::has_unsteady_source;
-use crate::{Characteristics, Error, Progress, Splitting};
-use equation::Signals;
-use lanes::Span;
+use crate::{Characteristics, Error, Progress, Splitting, split_source};
 
 /// The most steps whose sweeps are merged.
 const MOST_MERGED: usize = 8;
-
-/// A run cannot finish with steps shorter than this part of it.
-pub(super) const CRAWL: f64 = 1e-10;
-
-/// A run must span this many of the least differences of its times.
-const COARSEST_CLOCK: f64 = 1e4;
 
 /// The e-foldings of relaxation in a step past which its error may stop growing with it.
 const SATURATION: f64 = 2.0;
@@ -25,14 +17,6 @@ pub(super) struct Proposal {
     pub(super) count: usize,
     /// The time after the last of the steps.
     pub(super) arrival: f64,
-    /// The time at which the caller will look at the result.
-    pub(super) target: f64,
-    pub(super) times: Span,
-    /// The length of the run, and the shortest step worth trying in it.
-    pub(super) run: f64,
-    pub(super) shortest: f64,
-    /// See [`Signals::forcing`].
-    pub(super) forcing: f64,
     /// The step asked for.
     pub(super) wanted: f64,
     pub(super) is_shortened: bool,
@@ -41,66 +25,35 @@ pub(super) struct Proposal {
     /// Whether a sweep may flush its lines, or bring them to a balance of their own. The result is
     /// then that of the last sweep whatever the step, so the check must also reorder the sweeps.
     pub(super) may_saturate: bool,
+    /// Whether the source jumps with u, and so takes steps of its own.
+    pub(super) splits_source: bool,
 }
 
 impl Solver {
-    pub(super) fn propose(&mut self, target: f64, next: &mut Progress) -> Result<Proposal, Error> {
-        let Self { setup, surveyor, signals, field, .. } = self;
-        let Setup { model, scheme, request, .. } = &*setup;
-        let time = next.time;
-        let horizon = match (setup.end, next.control.horizon) {
-            (Some(end), _) if target <= end => [setup.start, end],
-            (_, Some(horizon)) if target <= horizon[1] => horizon,
-            _ => *next.control.horizon.insert([time, target]),
-        };
-        let run = horizon[1] - setup.start;
-        let shortest = (4.0 * f64::EPSILON * time.abs()).max(1e-20 * run);
-        if run < COARSEST_CLOCK * f64::EPSILON * time.abs()
-            && scheme.is_guarded
-            && setup.start == time
-        {
-            let reason = format!(
-                "t = {time:e} has too few digits left for a run of {run:e}: measure time from the start of the run"
-            );
-            return Err(Error::invalid("time", reason));
-        }
-        if request.step < CRAWL * (target - time) {
-            return Err(Error::invalid(
-                "step",
-                format!("{:e} is too short ever to reach t = {target}", request.step),
-            ));
-        }
-        if !scheme.is_guarded {
+    pub(super) fn propose(
+        &mut self,
+        stretch: &Stretch,
+        next: &mut Progress,
+    ) -> Result<Proposal, Error> {
+        let Self { setup, surveyor, outlook, field, .. } = self;
+        let Setup { model, request, .. } = &*setup;
+        let (time, &Stretch { stop, times, run, .. }) = (next.time, stretch);
+        let Some(outlook) = outlook else {
             let survey = setup.first_survey.unguarded(field.values());
-            let (step, arrival) = land(time, request.step, 1, target);
-            let times = Span::EVERYTHING;
+            let (step, arrival) = land(time, request.step, 1, stop);
             return Ok(Proposal {
                 survey,
                 step,
                 count: 1,
                 arrival,
-                target,
-                times,
-                run,
-                shortest,
-                forcing: 0.0,
                 wanted: step,
                 is_shortened: false,
                 is_checked: false,
                 may_saturate: false,
+                splits_source: false,
             });
-        }
+        };
 
-        signals.take_if(|signals| signals.horizon != horizon);
-        let signals = signals.get_or_insert_with(|| {
-            Signals::scan(
-                model,
-                horizon,
-                setup.first_survey.range,
-                setup.first_survey.relaxation_rate(model),
-            )
-        });
-        let (stop, times) = signals.smooth_stretch(time, target);
         let first_guess = match run / 8.0 {
             _ if request.goal == Goal::Safe => f64::INFINITY,
             // Such a step would take very many substeps, only to be rejected.
@@ -109,15 +62,20 @@ impl Solver {
             }
             step => step,
         };
-        let ceiling = next.control.ceiling.unwrap_or(first_guess).min(stop - time);
+        let mut survey = surveyor.begin(model, field.values(), times.clamp(time))?;
+        let splits_source = outlook.examine_source(&survey, times.clamp(time));
+        let mut ceiling = next.control.ceiling.unwrap_or(first_guess).min(stop - time);
+        if splits_source {
+            ceiling = ceiling.min(split_source::longest_step(model, &survey, outlook.source()));
+        }
+        let signals = &outlook.signals;
         let fastest = next.control.fastest;
         let choose = |survey: &Survey| {
-            let (wanted, safe) = setup.limits(survey, fastest);
+            let (wanted, safe) = (setup.wanted(survey, fastest), setup.safe(survey));
             (wanted, signals.limit(time, wanted.min(safe).min(ceiling)).0)
         };
 
         // The speeds decide the step, and the step decides over what times the speeds count.
-        let mut survey = surveyor.begin(model, field.values(), times.clamp(time))?;
         let (_, guess) = choose(&survey);
         let is_checked = setup.is_checked(&survey, next, guess, time < times.low);
         let mut count = if is_checked { 1 } else { setup.mergeable(next, (stop - time) / guess) };
@@ -142,39 +100,39 @@ impl Solver {
         };
 
         next.control.fastest = fastest.max(survey.cells_per_time(model)).min(f64::MAX);
-        let was_asked = request.cfl.is_some() || request.step.is_finite();
-        let is_shortened = was_asked && arrival != stop && step < wanted * (1.0 - 1e-9);
+        let is_shortened = request.names_step() && arrival != stop && step < wanted * (1.0 - 1e-9);
         Ok(Proposal {
             survey,
             step,
             count,
             arrival,
-            target,
-            times,
-            run,
-            shortest,
-            forcing: signals.forcing,
             wanted,
             is_shortened,
             is_checked,
             may_saturate,
+            splits_source,
         })
     }
 }
 
 impl Setup {
-    /// The step that the user wants, and the longest safe one.
-    fn limits(&self, survey: &Survey, fastest: f64) -> (f64, f64) {
-        let Self { model, scheme, request, .. } = self;
+    /// The step that the user wants.
+    pub(super) fn wanted(&self, survey: &Survey, fastest: f64) -> f64 {
+        let Self { model, request, .. } = self;
         let rate = survey.cells_per_time(model);
         // A velocity that passes through zero is about to come back, and its step should not balloon.
         let rate = if model.is_linear() { fastest.clamp(rate, 4.0 * rate) } else { rate };
-        let wanted = request.cfl.map_or(f64::INFINITY, |cfl| cfl / rate).min(request.step);
+        request.cfl.map_or(f64::INFINITY, |cfl| cfl / rate).min(request.step)
+    }
+
+    /// The longest step that is safe on lines.
+    pub(super) fn safe(&self, survey: &Survey) -> f64 {
+        let Self { model, scheme, .. } = self;
         let mut safe = survey.deformation_limit(model, scheme.splitting);
         if scheme.characteristics == Characteristics::None {
             safe = safe.min(scheme.smooth_courant / survey.cells_per_time(model));
         }
-        (wanted, safe)
+        safe
     }
 
     /// Convection on one line, and transport with no sides, are made safe by limits known beforehand.
@@ -207,7 +165,7 @@ impl Setup {
     /// How many of the `available` steps can be taken as one schedule.
     fn mergeable(&self, next: &Progress, available: f64) -> usize {
         let Self { model, scheme, .. } = self;
-        let needs_each_result = scheme.bounds.is_some()
+        let needs_each_result = self.chosen_bounds.is_some()
             || scheme.splitting == Splitting::Richardson4
             || next.control.ceiling.is_some();
         let is_plain = model.is_linear()
@@ -225,7 +183,7 @@ impl Setup {
 }
 
 /// The step and the time of arrival for `count` steps, which land on `stop` if they all but reach it.
-fn land(time: f64, step: f64, count: usize, stop: f64) -> (f64, f64) {
+pub(super) fn land(time: f64, step: f64, count: usize, stop: f64) -> (f64, f64) {
     let length = step * count as f64;
     let rounding = 1e-9 * step + 4.0 * f64::EPSILON * stop.abs();
     let arrival = if stop - time <= length + rounding { stop } else { time + length };

@@ -1,0 +1,112 @@
+//! The choice of engine: by the equation at first, and then by counts of work, never by a clock.
+//!
+//! Now and then the other engine is given a step long enough to make it the faster. If that step is
+//! accurate enough, it keeps the run. Each try waits for work of several times its own cost, and twice
+//! as long after each loss, so tries cost little.
+
+use equation::{Model, differences};
+
+use super::Setup;
+use crate::Engine;
+use crate::control::{SHOCK_PECLET, Survey};
+use crate::progress::Race;
+
+/// Nominal nanoseconds for each cell: a step on one line, without diffusion or a source and with,
+/// and a preconditioned product of the unsplit engine, with the work about it.
+const TRANSPORT_STEP: f64 = 15.0;
+const STIFF_STEP: f64 = 70.0;
+const PASS: f64 = 20.0;
+
+/// The passes of a typical unsplit step, by the number of axes.
+const TYPICAL_PASSES: [f64; 3] = [7.0, 22.0, 26.0];
+
+/// The cell Péclet number up to which diffusion soon smooths what the unsplit engine would ring at.
+const SMOOTHING_PECLET: f64 = 10.0;
+
+/// The fourth difference, as a part of the range, that marks a feature too sharp for that engine.
+const SHARP: f64 = 0.1;
+
+/// How many times as fast the other engine must be.
+const MARGIN: f64 = 2.0;
+
+/// How many times more the unsplit engine must be, where lines are the more accurate: with no real
+/// sides, and where a sharp feature is carried with little diffusion.
+const PERIODIC_HANDICAP: f64 = 3.0;
+const SHARP_HANDICAP: f64 = 10.0;
+
+/// A try waits for this many times its own work.
+const PATIENCE: f64 = 6.0;
+
+pub(super) fn line_work(model: &Model, line_steps: f64) -> f64 {
+    line_steps
+        * if model.has_diffusion() || model.source.is_some() { STIFF_STEP } else { TRANSPORT_STEP }
+}
+
+pub(super) fn unsplit_work(passes: u64) -> f64 {
+    PASS * passes as f64
+}
+
+impl Setup {
+    /// The engine to start with. `source_jumps` is whether the source jumps with u.
+    pub(super) fn first_engine(&self, source_jumps: bool) -> Engine {
+        let Self { model, first_survey: survey, request, .. } = self;
+        let peclet = survey.cell_peclet(model);
+        let suits_unsplit = if request.names_step() && model.has_convection() {
+            // Steps of many cells are the paper's, unless diffusion would unbalance the sweeps.
+            peclet <= SHOCK_PECLET && model.dimensions() > 1
+        } else {
+            peclet <= SMOOTHING_PECLET
+        };
+        let is_bounded = model.has_physical_side() && model.has_diffusion();
+        let is_unsplit = suits_unsplit && (is_bounded || source_jumps) && !survey.may_shock(model);
+        self.fixed_engine.unwrap_or(if is_unsplit { Engine::Unsplit } else { Engine::Lines })
+    }
+
+    /// About the work of one step of `engine`.
+    fn typical_work(&self, engine: Engine) -> f64 {
+        let (model, axes) = (&self.model, self.model.dimensions());
+        match engine {
+            // Three steps, each of so many sweeps of so many Gauss lines.
+            Engine::Lines => line_work(model, 3.0 * [1.0, 9.0, 45.0][axes - 1]),
+            Engine::Unsplit => {
+                let is_linear = model.is_linear() && !model.has_nonlinear_source();
+                PASS * TYPICAL_PASSES[axes - 1] * if is_linear { 1.0 } else { 5.0 }
+            }
+        }
+    }
+
+    /// Whether it is time to try the engine other than the one in use, with `left` of the run to go.
+    pub(super) fn is_try_due(&self, race: &Race, left: f64) -> bool {
+        let cost = self.typical_work(other(self.scheme.engine));
+        self.fixed_engine.is_none()
+            && race.work >= PATIENCE * cost * 2.0_f64.powi(race.losses as i32)
+            && race.work * left >= 2.0 * PATIENCE * cost * race.time
+    }
+
+    /// The step with which the other engine would be worth changing to, if it may be tried at all.
+    pub(super) fn winning_step(&self, race: &Race, survey: &Survey, values: &[f64]) -> Option<f64> {
+        let (model, other) = (&self.model, other(self.scheme.engine));
+        let is_sharp = |axis: usize| {
+            differences(model, values, axis, 4).largest > SHARP * survey.range.width()
+        };
+        let handicap = if survey.cell_peclet(model) > SMOOTHING_PECLET
+            && (0..model.dimensions()).any(is_sharp)
+        {
+            SHARP_HANDICAP
+        } else if model.has_physical_side() {
+            1.0
+        } else {
+            PERIODIC_HANDICAP
+        };
+        let even = self.typical_work(other) * race.time / race.work;
+        match other {
+            Engine::Unsplit => (!survey.may_shock(model)).then_some(MARGIN * handicap * even),
+            _ => Some(MARGIN / handicap * even)
+                .filter(|&step| model.has_convection() && step <= self.safe(survey)),
+        }
+    }
+}
+
+pub(super) fn other(engine: Engine) -> Engine {
+    if engine == Engine::Lines { Engine::Unsplit } else { Engine::Lines }
+}

@@ -1,0 +1,136 @@
+//! A term's averages over some sites at any time, at the least cost that its form allows.
+
+use lanes::{Span, add_scaled, sum_of_distances};
+use mesh::GaussRule;
+
+use crate::{Moments, Product, Sites, Term, Variable};
+
+/// The boxes in which narrow features are searched for: once, or at every time asked for.
+const RESOLUTION: usize = 1 << 15;
+const UNSTEADY_RESOLUTION: usize = 1 << 12;
+
+/// The part of a term's integral that a Gauss rule may miss.
+const MISSED: f64 = 1e-6;
+
+/// The Gauss points along an axis that are tried in turn. Past them, adaptive averages are cheaper.
+const RULES: [usize; 5] = [2, 3, 4, 6, 8];
+
+/// The averages of a term that does not depend on u. What depends on position alone is averaged once.
+#[derive(Debug)]
+pub struct Averaged {
+    sites: Sites,
+    /// Averages, and the function of time that multiplies them.
+    separable: Vec<(Moments, Term)>,
+    /// Terms that mix position and time, with a rule that resolves them, if any does.
+    mixed: Vec<(Term, Option<GaussRule>)>,
+    /// The time of `current`.
+    time: Option<f64>,
+    current: Moments,
+}
+
+impl Averaged {
+    /// The averages of `term`. How finely it must be sampled is judged at the `probe_times`.
+    pub fn new(term: &Term, sites: Sites, probe_times: &[f64]) -> Self {
+        Self::of_sum(term.products(), sites, probe_times)
+    }
+
+    pub(crate) fn of_sum(products: Vec<Product>, sites: Sites, probe_times: &[f64]) -> Self {
+        let (mut separable, mut mixed) = (Vec::new(), Vec::new());
+        for Product { spatial, factor, .. } in products {
+            if factor.varies_in_space() {
+                let rule = resolving_rule(&factor, &sites, probe_times);
+                mixed.push((factor, rule));
+            } else {
+                separable.push((sites.adaptive(&spatial, probe_times[0], RESOLUTION), factor));
+            }
+        }
+        let mut averaged =
+            Self { sites, separable, mixed, time: None, current: Moments::default() };
+        if averaged.is_steady() {
+            averaged.set_time(probe_times[0]);
+            averaged.separable.clear();
+        }
+        averaged
+    }
+
+    /// Where the averages are taken.
+    pub fn sites(&self) -> &Sites {
+        &self.sites
+    }
+
+    fn is_steady(&self) -> bool {
+        self.mixed.is_empty() && !self.separable.iter().any(|(_, of)| of.depends_on(Variable::T))
+    }
+
+    /// Moves to `time`, and tells whether the averages may have changed.
+    pub fn set_time(&mut self, time: f64) -> bool {
+        if self.time.is_some_and(|known| known == time || self.is_steady()) {
+            return false;
+        }
+        let count = self.sites.count();
+        let mut total = Moments { means: vec![0.0; count], ..Moments::default() };
+        let mut add = |weight: f64, part: &Moments| {
+            add_scaled(&mut total.means, weight, &part.means);
+            for (total, part) in total.slopes.iter_mut().zip(&part.slopes) {
+                if !part.is_empty() {
+                    total.resize(count, 0.0);
+                    add_scaled(total, weight, part);
+                }
+            }
+        };
+        for (moments, factor) in &self.separable {
+            add(factor.at(0.0, [0.0; 3], time), moments);
+        }
+        for (term, rule) in &self.mixed {
+            let adaptive = || self.sites.adaptive(term, time, UNSTEADY_RESOLUTION);
+            let by_rule = |rule| self.sites.quadrature(term, time, rule);
+            add(1.0, &rule.as_ref().map_or_else(adaptive, by_rule));
+        }
+        self.time = Some(time);
+        std::mem::replace(&mut self.current, total) != self.current
+    }
+
+    /// The averages at the time last set.
+    pub fn moments(&self) -> &Moments {
+        &self.current
+    }
+
+    /// For each of `times`, a span that holds every average. It is cheap, and may be too wide.
+    pub(crate) fn spans(&mut self, times: &[f64]) -> Vec<Span> {
+        if self.is_steady() || !self.mixed.is_empty() {
+            // Each sample of a mixed term costs a whole field, so one span serves for all times.
+            let most = if self.is_steady() { 1 } else { ((1 << 18) / self.sites.count()).max(16) };
+            let mut all = Span::EMPTY;
+            for &time in times.iter().step_by(times.len().div_ceil(most)) {
+                self.set_time(time);
+                all = all.join(Span::of(&self.current.means));
+            }
+            return vec![all; times.len()];
+        }
+        let parts: Vec<Span> =
+            self.separable.iter().map(|(part, _)| Span::of(&part.means)).collect();
+        let at = |&time: &f64| {
+            let factors = self.separable.iter().map(|(_, factor)| factor.at(0.0, [0.0; 3], time));
+            parts.iter().zip(factors).fold(Span::ZERO, |sum, (part, by)| sum.plus(part.times(by)))
+        };
+        times.iter().map(at).collect()
+    }
+}
+
+/// The smallest Gauss rule that agrees with the adaptive averages of `term` at all of `times`.
+pub(crate) fn resolving_rule(term: &Term, sites: &Sites, times: &[f64]) -> Option<GaussRule> {
+    let mut rules = RULES.into_iter().map(GaussRule::new).peekable();
+    for &time in times {
+        let exact = sites.adaptive(term, time, UNSTEADY_RESOLUTION).means;
+        let misses = |rule: &GaussRule| {
+            let mut missed = sites.quadrature(term, time, rule).means;
+            add_scaled(&mut missed, -1.0, &exact);
+            let variation = sum_of_distances(&exact, lanes::sum(&exact) / exact.len() as f64);
+            sum_of_distances(&missed, 0.0)
+                > MISSED * variation + 1e-13 * sum_of_distances(&exact, 0.0)
+        };
+        while rules.next_if(misses).is_some() {}
+        rules.peek()?;
+    }
+    rules.next()
+}

@@ -1,0 +1,247 @@
+//! Where a term is sampled or averaged: in the cells, on faces, or at points.
+
+use lanes::{add_scaled, all_finite, fill_chunks};
+use mesh::{Axis, Field, GaussRule, Grid};
+
+use crate::{Points, Term, Variable};
+
+/// Gauss points that miss this part of a site's average say nothing of its slopes.
+const UNRESOLVED: f64 = 0.01;
+
+/// A term's averages over some [`Sites`].
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Moments {
+    /// The average over each site.
+    pub means: Vec<f64>,
+    /// The change across each site along each axis. Empty if there is none.
+    pub slopes: [Vec<f64>; 3],
+}
+
+/// A lattice of boxes in C order. Along each axis they are the cells of a grid, or points.
+#[derive(Clone, Debug)]
+pub struct Sites {
+    centres: [Vec<f64>; 3],
+    /// The axes along which a site is a whole cell.
+    extents: [Option<Axis>; 3],
+}
+
+impl Sites {
+    /// The cells of `grid`.
+    pub fn cells(grid: &Grid) -> Self {
+        let extents: [_; 3] = std::array::from_fn(|axis| grid.axes().get(axis).copied());
+        let centres = |axis: Axis| (0..axis.cells()).map(|cell| axis.centre(cell)).collect();
+        Self { centres: extents.map(|axis| axis.map_or(vec![0.0], centres)), extents }
+    }
+
+    /// These sites, cut by the planes at `coordinates` on `axis`.
+    #[must_use]
+    pub fn on_planes(mut self, axis: usize, coordinates: Vec<f64>) -> Self {
+        (self.centres[axis], self.extents[axis]) = (coordinates, None);
+        self
+    }
+
+    /// The centres of these sites.
+    #[must_use]
+    pub fn centres(self) -> Self {
+        Self { extents: [None; 3], ..self }
+    }
+
+    /// The number of sites along each axis.
+    pub fn shape(&self) -> [usize; 3] {
+        self.centres.each_ref().map(Vec::len)
+    }
+
+    /// The number of sites.
+    pub fn count(&self) -> usize {
+        self.shape().iter().product()
+    }
+
+    /// The centre of the site with this number.
+    pub fn centre(&self, site: usize) -> [f64; 3] {
+        let [_, ny, nz] = self.shape();
+        let indices = [site / (ny * nz), site / nz % ny, site % nz];
+        std::array::from_fn(|axis| self.centres[axis][indices[axis]])
+    }
+
+    /// The offsets from a site's centre, in its widths, and the weights of `rule` applied along
+    /// those axes of the site that are `wanted`.
+    pub fn nodes(&self, rule: &GaussRule, wanted: impl Fn(usize) -> bool) -> Vec<([f64; 3], f64)> {
+        let mut nodes = vec![([0.0; 3], 1.0)];
+        for axis in (0..3).filter(|&axis| self.extents[axis].is_some() && wanted(axis)) {
+            let spread = |(mut offset, weight): ([f64; 3], f64)| {
+                rule.nodes().iter().zip(rule.weights()).map(move |(&node, part)| {
+                    offset[axis] = node;
+                    (offset, weight * part)
+                })
+            };
+            nodes = nodes.into_iter().flat_map(spread).collect();
+        }
+        nodes
+    }
+
+    /// Fills `out` with `term` at `offset` from each centre. `states` has u at each site, or is empty.
+    pub fn sample(
+        &self,
+        term: &Term,
+        offset: [f64; 3],
+        time: f64,
+        states: &[f64],
+        out: &mut [f64],
+    ) {
+        let shift: [f64; 3] = std::array::from_fn(|axis| {
+            self.extents[axis].map_or(0.0, |a| offset[axis] * a.width())
+        });
+        let axis = self.shape().iter().rposition(|&count| count > 1).unwrap_or(0);
+        let along: Vec<f64> = self.centres[axis].iter().map(|x| x + shift[axis]).collect();
+        let row = if term.varies_in_space() { along.len() } else { out.len() };
+        fill_chunks(out, |mut site, mut chunk| {
+            while let Some(out) = chunk.split_off_mut(..(row - site % row).min(chunk.len()))
+                && !out.is_empty()
+            {
+                let centre = self.centre(site);
+                let position = std::array::from_fn(|axis| centre[axis] + shift[axis]);
+                let along = along.get(site % row..site % row + out.len()).unwrap_or_default();
+                let u = states.get(site..site + out.len()).unwrap_or_default();
+                term.evaluate(&Points::new(axis, along, position, time, u), out);
+                site += out.len();
+            }
+        });
+    }
+
+    /// The moments of `term`, which must not depend on u, by `rule`.
+    pub fn quadrature(&self, term: &Term, time: f64, rule: &GaussRule) -> Moments {
+        let needed = self.needed_by(term);
+        self.spread(&needed, needed.gauss_moments(term, time, rule))
+    }
+
+    /// As [`Sites::quadrature`], for a term with jumps or narrow features. They are searched for in
+    /// about `resolution` boxes.
+    pub fn adaptive(&self, term: &Term, time: f64, resolution: usize) -> Moments {
+        let needed = self.needed_by(term);
+        let mut moments = needed.gauss_moments(term, time, &GaussRule::new(3));
+        if let Some(exact) = needed.adaptive_means(term, time, resolution) {
+            for (site, (exact, sampled)) in exact.iter().zip(&moments.means).enumerate() {
+                let slopes = moments.slopes.iter().filter_map(|slopes| slopes.get(site));
+                let size = exact.abs() + slopes.map(|slope| slope.abs()).sum::<f64>();
+                if !(0.0..=UNRESOLVED * size).contains(&(exact - sampled).abs()) {
+                    let slopes = moments.slopes.iter_mut().filter_map(|all| all.get_mut(site));
+                    slopes.for_each(|slope| *slope = 0.0);
+                }
+            }
+            moments.means = exact;
+        }
+        self.spread(&needed, moments)
+    }
+
+    /// These sites, with one alone along each axis that `term` ignores.
+    fn needed_by(&self, term: &Term) -> Self {
+        debug_assert!(!term.depends_on(Variable::U));
+        let ignored = (0..3).filter(|&axis| !term.varies_along(axis));
+        ignored.fold(self.clone(), |sites, axis| sites.on_planes(axis, vec![self.centres[axis][0]]))
+    }
+
+    fn gauss_moments(&self, term: &Term, time: f64, rule: &GaussRule) -> Moments {
+        let zeros = |is_wanted: bool| vec![0.0; if is_wanted { self.count() } else { 0 }];
+        let slopes = self.extents.map(|extent| zeros(extent.is_some()));
+        let mut moments = Moments { means: zeros(true), slopes };
+        let (mut first, mut samples) = (Vec::new(), zeros(true));
+        for (offset, weight) in self.nodes(rule, |_| true) {
+            self.sample(term, offset, time, &[], &mut samples);
+            // Summing departures from the first sample keeps a constant exact.
+            if first.is_empty() {
+                first.clone_from(&samples);
+                continue;
+            }
+            add_scaled(&mut samples, -1.0, &first);
+            add_scaled(&mut moments.means, weight, &samples);
+            for (slopes, offset) in moments.slopes.iter_mut().zip(offset) {
+                if !slopes.is_empty() {
+                    add_scaled(slopes, 12.0 * weight * offset, &samples);
+                }
+            }
+        }
+        if all_finite(&first) {
+            add_scaled(&mut moments.means, 1.0, &first);
+        } else {
+            moments.means = first;
+        }
+        moments
+    }
+
+    /// None if the sites are points, or the term is not finite.
+    fn adaptive_means(&self, term: &Term, time: f64, resolution: usize) -> Option<Vec<f64>> {
+        let axes: Vec<usize> = (0..3).filter(|&axis| self.extents[axis].is_some()).collect();
+        let grid = Grid::new(self.extents.into_iter().flatten()).ok()?;
+        let [_, ny, nz] = self.shape();
+        let strides = [ny * nz, nz, 1];
+        let is_first =
+            |site: &usize| axes.iter().all(|&a| site / strides[a] % self.shape()[a] == 0);
+        let share = (resolution * grid.cells() / self.count()).max(grid.cells());
+        let mut means = vec![0.0; self.count()];
+        for first in (0..self.count()).filter(is_first) {
+            let origin = self.centre(first);
+            let function = |axis: usize, along: &[f64], within: [f64; 3], out: &mut [f64]| {
+                let mut position = origin;
+                axes.iter().zip(within).for_each(|(&axis, coordinate)| position[axis] = coordinate);
+                term.evaluate(&Points::new(axes[axis], along, position, time, &[]), out);
+            };
+            let field = Field::average_lines(&grid, share, &function).ok()?;
+            for (cell, &mean) in field.values().iter().enumerate() {
+                let steps =
+                    axes.iter().zip(grid.indices(cell)).map(|(&a, index)| index * strides[a]);
+                means[first + steps.sum::<usize>()] = mean;
+            }
+        }
+        Some(means)
+    }
+
+    /// Copies `moments` on the `needed` sites along the axes that those leave out.
+    fn spread(&self, needed: &Self, moments: Moments) -> Moments {
+        let ([nx, ny, nz], [mx, my, mz]) = (self.shape(), needed.shape());
+        let spread = |values: Vec<f64>| {
+            if values.is_empty() || values.len() == self.count() {
+                return values;
+            }
+            let mut all = Vec::with_capacity(self.count());
+            for (i, j) in (0..nx).flat_map(|i| (0..ny).map(move |j| (i % mx, j % my))) {
+                all.extend(values[(i * my + j) * mz..][..mz].iter().cycle().take(nz));
+            }
+            all
+        };
+        // Slopes of rounding size, as between layers that meet on faces, would cost work at every step.
+        let rounding = 1e-13 * lanes::largest_magnitude(&moments.means);
+        let slopes = moments.slopes.map(|slopes| {
+            if lanes::largest_magnitude(&slopes) > rounding { spread(slopes) } else { Vec::new() }
+        });
+        Moments { means: spread(moments.means), slopes }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn faces() -> Sites {
+        let grid = Grid::new([Axis::new(0.0..5.0, 5); 3]).unwrap();
+        Sites::cells(&grid).on_planes(1, vec![1.0, 2.0])
+    }
+
+    #[test]
+    fn moments_of_a_polynomial_are_exact_on_faces() {
+        let term = Term::new(|[x, y, _], t| t * y * x * x).independent_of(&[Variable::Z]);
+        let moments = faces().quadrature(&term, 3.0, &GaussRule::new(2));
+        // The face 2 < x < 3 of the plane y = 2.
+        let site = (2 * 2 + 1) * 5 + 4;
+        assert!((moments.means[site] - 38.0).abs() < 1e-13);
+        assert!((moments.slopes[0][site] - 30.0).abs() < 1e-13);
+        assert!(moments.slopes[1].is_empty() && moments.slopes[2].is_empty());
+    }
+
+    #[test]
+    fn a_slot_between_the_gauss_points_is_found() {
+        let term = Term::new(|[_, y, z], _| if (z - 1.3).abs() < 0.01 { y } else { 0.0 });
+        let moments = faces().adaptive(&term.independent_of(&[Variable::X]), 0.0, 1 << 12);
+        assert!((moments.means[5 + 1] - 0.04).abs() < 1e-10 && moments.means[5] == 0.0);
+    }
+}

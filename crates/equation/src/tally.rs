@@ -1,0 +1,42 @@
+/// The mass that has entered the domain, by where it came from.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Tally {
+    /// Through the lower and the upper side of each axis.
+    pub sides: [[f64; 2]; 3],
+    /// From the source.
+    pub source: f64,
+}
+
+impl Tally {
+    /// Through all the sides.
+    pub fn boundary(&self) -> f64 {
+        self.sides.iter().map(|[lower, upper]| lower + upper).sum()
+    }
+
+    /// From everywhere.
+    pub fn net(&self) -> f64 {
+        self.boundary() + self.source
+    }
+
+    /// The sum of the magnitudes of the parts.
+    pub fn gross(&self) -> f64 {
+        self.sides.as_flattened().iter().map(|side| side.abs()).sum::<f64>() + self.source.abs()
+    }
+
+    /// Adds `weight` times `other`.
+    pub fn add(&mut self, weight: f64, other: &Self) {
+        let pairs = self.sides.as_flattened_mut().iter_mut().zip(other.sides.as_flattened());
+        pairs.for_each(|(own, other)| *own += weight * other);
+        self.source += weight * other.source;
+    }
+
+    /// This tally times `factor`.
+    #[must_use]
+    pub fn times(self, factor: f64) -> Self {
+        Self {
+            sides: self.sides.map(|pair| pair.map(|side| factor * side)),
+            source: factor * self.source,
+        }
+    }
+}

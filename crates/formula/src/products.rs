@@ -1,0 +1,161 @@
+//! A formula as a sum of products, with what depends on position alone set apart.
+
+use crate::graph::{Graph, Id, Node};
+use crate::operation::{Binary, Unary};
+use crate::{Formula, Variable};
+
+/// A part that would expand to more products than this is left whole.
+const MOST_PRODUCTS: usize = 16;
+
+/// `spatial` × `factor`, and perhaps × u. See [`Formula::products`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Product {
+    /// A function of position alone.
+    pub spatial: Formula,
+    /// The rest. It depends on position only if `spatial` is 1, and on u only if not `times_u`.
+    pub factor: Formula,
+    /// Whether the product is multiplied by u.
+    pub times_u: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Part {
+    spatial: Id,
+    factor: Id,
+    times_u: bool,
+}
+
+pub(crate) fn expand(graph: &Graph, root: Id) -> Vec<Product> {
+    let mut graph = graph.clone();
+    let one = graph.constant(1.0);
+    let mut expansion = Expansion { graph, one, sums: Vec::new() };
+    for id in 0..=root {
+        let sum = expansion.sum_for(id);
+        expansion.sums.push(sum);
+    }
+    let Expansion { graph, sums, .. } = &expansion;
+    let product = |part: &Part| Product {
+        spatial: Formula::new(graph, part.spatial),
+        factor: Formula::new(graph, part.factor),
+        times_u: part.times_u,
+    };
+    sums[root].iter().map(product).collect()
+}
+
+struct Expansion {
+    graph: Graph,
+    one: Id,
+    /// The products of each node so far.
+    sums: Vec<Vec<Part>>,
+}
+
+impl Expansion {
+    fn uses(&self, id: Id, variables: &[Variable]) -> bool {
+        variables.iter().any(|variable| self.graph.dependence(id) & variable.bit() != 0)
+    }
+
+    fn sum_for(&mut self, id: Id) -> Vec<Part> {
+        let whole = Part { spatial: self.one, factor: id, times_u: false };
+        let is_spatial = self.uses(id, &Variable::AXES);
+        if is_spatial && !self.uses(id, &[Variable::U, Variable::T]) {
+            return vec![Part { spatial: id, factor: self.one, ..whole }];
+        }
+        if !is_spatial && !self.uses(id, &[Variable::U]) {
+            return vec![whole];
+        }
+        let sum = self.distribute(self.graph.nodes()[id]).map(|parts| self.collect(parts));
+        // Multiplying out a nonlinear function of u would gain nothing, and lose digits.
+        let is_linear = |sum: &[Part]| !sum.iter().any(|p| self.uses(p.factor, &[Variable::U]));
+        sum.filter(|sum| sum.len() <= MOST_PRODUCTS && (is_spatial || is_linear(sum)))
+            .unwrap_or(vec![whole])
+    }
+
+    fn distribute(&mut self, node: Node) -> Option<Vec<Part>> {
+        let operands: Vec<Vec<Part>> = node.operands().map(|id| self.sums[id].clone()).collect();
+        Some(match (node, &operands[..]) {
+            (Node::Variable(_), _) => {
+                vec![Part { spatial: self.one, factor: self.one, times_u: true }]
+            }
+            (Node::Unary(Unary::Negate, _), [a]) => self.negated(a),
+            (Node::Binary(Binary::Add, ..), [a, b]) => [&a[..], b].concat(),
+            (Node::Binary(Binary::Subtract, ..), [a, b]) => [a.clone(), self.negated(b)].concat(),
+            (Node::Binary(Binary::Multiply, ..), [a, b]) => {
+                let pairs = a.iter().flat_map(|&a| b.iter().map(move |&b| (a, b)));
+                pairs.map(|(a, b)| self.combine(Binary::Multiply, a, b)).collect()
+            }
+            (Node::Binary(Binary::Divide, ..), [a, b]) if b.len() == 1 => {
+                a.iter().map(|&a| self.combine(Binary::Divide, a, b[0])).collect()
+            }
+            (Node::Select(test, ..), [_, then, otherwise]) => {
+                let then = then.iter().map(|&part| (part, true));
+                let parts = then.chain(otherwise.iter().map(|&part| (part, false)));
+                return parts.map(|(part, holds)| self.only_if(part, test, holds)).collect();
+            }
+            _ => return None,
+        })
+    }
+
+    fn negated(&mut self, sum: &[Part]) -> Vec<Part> {
+        let negate =
+            |&part: &Part| Part { factor: self.graph.unary(Unary::Negate, part.factor), ..part };
+        sum.iter().map(negate).collect()
+    }
+
+    fn combine(&mut self, operation: Binary, mut a: Part, mut b: Part) -> Part {
+        let is_nonlinear = (b.times_u && (a.times_u || operation == Binary::Divide))
+            || [a, b].iter().any(|part| self.uses(part.factor, &[Variable::U]));
+        if is_nonlinear {
+            [a, b] = [a, b].map(|part| self.with_u_in_factor(part));
+        }
+        let spatial = self.graph.binary(operation, a.spatial, b.spatial);
+        let factor = self.graph.binary(operation, a.factor, b.factor);
+        Part { spatial, factor, times_u: a.times_u || b.times_u }
+    }
+
+    fn with_u_in_factor(&mut self, part: Part) -> Part {
+        let u = if part.times_u { Variable::U as Id } else { self.one };
+        Part { factor: self.graph.binary(Binary::Multiply, part.factor, u), times_u: false, ..part }
+    }
+
+    /// `part` where `test` is as `holds` says, and 0 elsewhere. Only a branch that is a number for
+    /// every u can be taken out of its `if`.
+    fn only_if(&mut self, mut part: Part, test: Id, holds: bool) -> Option<Part> {
+        let is_timed = self.uses(test, &[Variable::T]);
+        if self.uses(test, &[Variable::U])
+            || self.uses(part.factor, &[Variable::U])
+            || self.uses(part.factor, &Variable::AXES)
+            || (is_timed && self.uses(test, &Variable::AXES))
+        {
+            return None;
+        }
+        let zero = self.graph.constant(0.0);
+        let switched = if is_timed { &mut part.factor } else { &mut part.spatial };
+        let [then, otherwise] = if holds { [*switched, zero] } else { [zero, *switched] };
+        *switched = self.graph.select(test, then, otherwise);
+        Some(part)
+    }
+
+    /// Adds up like products.
+    fn collect(&mut self, parts: Vec<Part>) -> Vec<Part> {
+        let mut sum: Vec<Part> = Vec::new();
+        for mut part in parts {
+            if self.uses(part.factor, &Variable::AXES) {
+                part.factor = self.graph.binary(Binary::Multiply, part.spatial, part.factor);
+                part.spatial = self.one;
+            }
+            let kind = |part: &Part| {
+                let uses = |variables| self.uses(part.factor, variables);
+                (part.spatial, part.times_u, uses(&[Variable::U]), uses(&Variable::AXES))
+            };
+            match sum.iter().position(|like| kind(like) == kind(&part)) {
+                Some(like) => {
+                    sum[like].factor =
+                        self.graph.binary(Binary::Add, sum[like].factor, part.factor);
+                }
+                None => sum.push(part),
+            }
+        }
+        sum
+    }
+}

@@ -1,0 +1,86 @@
+//! How the cells of a field lie in memory.
+
+use equation::Model;
+use lanes::{fill_chunks, sized};
+
+/// One axis of a field in C order. A face has the number of the cell above it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Along {
+    pub(crate) cells: usize,
+    pub(crate) stride: usize,
+    /// The cells of the whole field.
+    pub(crate) total: usize,
+    pub(crate) is_periodic: bool,
+}
+
+impl Along {
+    pub(crate) fn all_of(model: &Model) -> Vec<Self> {
+        Self::all(model.directions.iter().map(|each| (each.axis.cells(), each.is_periodic())))
+    }
+
+    /// The axes with these numbers of cells, each periodic or not.
+    pub(crate) fn all(axes: impl Iterator<Item = (usize, bool)> + Clone) -> Vec<Self> {
+        let total = axes.clone().map(|(cells, _)| cells).product();
+        let mut stride = total;
+        let along = |(cells, is_periodic)| {
+            stride /= cells;
+            Self { cells, stride, total, is_periodic }
+        };
+        axes.map(along).collect()
+    }
+
+    /// The first cell of each line, in the order of the faces of a side.
+    pub(crate) fn lines(self) -> impl Iterator<Item = usize> + Clone {
+        (0..self.total)
+            .step_by(self.cells * self.stride)
+            .flat_map(move |slab| slab..slab + self.stride)
+    }
+
+    /// How far the last cell of a line is from its first.
+    pub(crate) fn length(self) -> usize {
+        (self.cells - 1) * self.stride
+    }
+
+    /// Sets `out` to the change in `values` across each cell, to second order.
+    pub(crate) fn slopes(self, values: &[f64], out: &mut Vec<f64>) {
+        let (step, out) = (self.stride, sized(out, self.total));
+        fill_chunks(&mut out[step..self.total - step], |start, out| {
+            let pairs = values[start..].iter().zip(&values[start + 2 * step..]);
+            vectorised!(for (out, (below, above)) in out.iter_mut().zip(pairs) {
+                *out = 0.5 * (above - below);
+            });
+        });
+        for first in self.lines() {
+            let last = first + self.length();
+            let inward = |[end, next, far]: [usize; 3]| {
+                2.0 * (values[next] - values[end]) - 0.5 * (values[far] - values[end])
+            };
+            [out[first], out[last]] = if self.is_periodic {
+                [values[first + step] - values[last], values[first] - values[last - step]]
+                    .map(|change| 0.5 * change)
+            } else {
+                [
+                    inward([first, first + step, first + 2 * step]),
+                    -inward([last, last - step, last - 2 * step]),
+                ]
+            };
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn slopes_of_a_parabola_are_exact_up_to_the_ends() {
+        let axes = Along::all([(5, false), (6, false)].into_iter());
+        let at = |cell: usize| [(cell / 6) as f64, (cell % 6) as f64];
+        let values: Vec<f64> = (0..30).map(at).map(|[x, y]| x * x * y + y * y).collect();
+        let mut slopes = Vec::new();
+        axes[0].slopes(&values, &mut slopes);
+        assert_eq!(slopes, (0..30).map(at).map(|[x, y]| 2.0 * x * y).collect::<Vec<_>>());
+        axes[1].slopes(&values, &mut slopes);
+        assert_eq!(slopes, (0..30).map(at).map(|[x, y]| x * x + 2.0 * y).collect::<Vec<_>>());
+    }
+}

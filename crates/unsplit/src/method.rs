@@ -1,0 +1,121 @@
+//! The Runge-Kutta method: the implicit half of Kennedy and Carpenter's ARK4(3)6L[2]SA.
+//!
+//! It is fourth order and L-stable. Its first stage is explicit, the other five share one matrix,
+//! and the last is the result.
+
+use timestepping::Tableau;
+
+pub(crate) const STAGES: usize = 6;
+
+/// The weights of the embedded third-order result.
+const EMBEDDED: [f64; STAGES] = [
+    4586570599.0 / 29645900160.0,
+    0.0,
+    178811875.0 / 945068544.0,
+    814220225.0 / 1159782912.0,
+    -3700637.0 / 11593932.0,
+    61727.0 / 225920.0,
+];
+
+/// Lobatto's points, at which the data on the sides are read in a step.
+pub(crate) const DATA_TIMES: [f64; 5] =
+    [0.0, 0.172_673_164_646_011_4, 0.5, 0.827_326_835_353_988_6, 1.0];
+
+#[derive(Debug)]
+pub(crate) struct Method {
+    pub(crate) rows: [[f64; STAGES]; STAGES],
+    pub(crate) times: [f64; STAGES],
+    /// The weights of the error estimate.
+    pub(crate) estimate: [f64; STAGES],
+    /// A first guess of each stage, as weights on the slopes before it.
+    pub(crate) guesses: [[f64; STAGES]; STAGES],
+    /// Each stage's data from those at [`DATA_TIMES`].
+    pub(crate) data: [[f64; DATA_TIMES.len()]; STAGES],
+}
+
+impl Method {
+    pub(crate) fn new() -> Self {
+        let tableau = Tableau::ark4();
+        let rows: [[f64; STAGES]; STAGES] = std::array::from_fn(|row| {
+            std::array::from_fn(|stage| tableau.implicit_entry(row, stage))
+        });
+        let times = std::array::from_fn(|row| tableau.time(row));
+        Self {
+            times,
+            guesses: guesses(&rows, &times),
+            estimate: std::array::from_fn(|stage| rows[STAGES - 1][stage] - EMBEDDED[stage]),
+            data: stage_data(&rows),
+            rows,
+        }
+    }
+
+    /// The entry on the diagonal.
+    pub(crate) fn gamma(&self) -> f64 {
+        self.rows[1][1]
+    }
+}
+
+/// Each guess lies on the parabola through the start and the two stages before it. Slopes would do
+/// as well for a slow solution, but not for a stiff one.
+fn guesses(rows: &[[f64; STAGES]; STAGES], times: &[f64; STAGES]) -> [[f64; STAGES]; STAGES] {
+    std::array::from_fn(|stage| {
+        let earlier = stage.saturating_sub(2).max(1)..stage;
+        let weight = |own: usize| {
+            let others = [0].into_iter().chain(earlier.clone()).filter(|&other| other != own);
+            others
+                .map(|other| (times[stage] - times[other]) / (times[own] - times[other]))
+                .product::<f64>()
+        };
+        std::array::from_fn(|slope| earlier.clone().map(|own| weight(own) * rows[own][slope]).sum())
+    })
+}
+
+/// A stage is only second order. Exact data would differ from it at the side, and the boundary layer
+/// between them would cost the step an order or two. So each stage gets the quartic through the data
+/// as the method itself would integrate it: the power t^k becomes k! A^k 1.
+fn stage_data(rows: &[[f64; STAGES]; STAGES]) -> [[f64; DATA_TIMES.len()]; STAGES] {
+    let mut powers = [[1.0; STAGES]; DATA_TIMES.len()];
+    for power in 1..powers.len() {
+        powers[power] = rows.map(|row| power as f64 * lanes::dot(&row, &powers[power - 1]));
+    }
+    let lagrange = DATA_TIMES.map(|own| {
+        let mut coefficients = [1.0, 0.0, 0.0, 0.0, 0.0];
+        for other in DATA_TIMES.into_iter().filter(|&other| other != own) {
+            let lower =
+                |power: usize| power.checked_sub(1).map_or(0.0, |below| coefficients[below]);
+            coefficients =
+                std::array::from_fn(|k| (lower(k) - other * coefficients[k]) / (own - other));
+        }
+        coefficients
+    });
+    std::array::from_fn(|stage| {
+        lagrange.map(|basis| lanes::dot(&basis, &powers.map(|all| all[stage])))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use lanes::dot;
+
+    use super::*;
+
+    #[test]
+    fn the_estimate_vanishes_to_third_order_and_no_further() {
+        let Method { rows, times, estimate, .. } = Method::new();
+        let moment = |power| dot(&estimate, &times.map(|time| time.powi(power)));
+        let nested = dot(&estimate, &rows.map(|row| dot(&row, &times)));
+        assert!([moment(0), moment(1), moment(2), nested].iter().all(|each| each.abs() < 1e-14));
+        assert!(moment(3).abs() > 1e-3);
+    }
+
+    #[test]
+    fn stage_data_are_exact_for_a_parabola_and_at_the_end() {
+        let Method { times, data, .. } = Method::new();
+        for (time, weights) in times.into_iter().zip(data) {
+            assert!(
+                (dot(&weights, &DATA_TIMES.map(|t| 1.0 + t * t)) - 1.0 - time * time).abs() < 1e-13
+            );
+        }
+        assert!((dot(&data[STAGES - 1], &DATA_TIMES.map(f64::exp)) - 1.0_f64.exp()).abs() < 1e-12);
+    }
+}

@@ -1,0 +1,69 @@
+//! Factorisations: of the whole matrix on a line, and of the low-order one where multigrid fails.
+
+use faer::MatMut;
+use faer::linalg::solvers::Solve;
+use faer::sparse::linalg::solvers::Lu;
+use faer::sparse::{SparseColMat, Triplet};
+use timestepping::{BandMatrix, BandSolver};
+
+use super::level::Level;
+use crate::space::Space;
+
+const HALF: usize = BandMatrix::HALF_WIDTH;
+const WIDTH: usize = 2 * HALF + 1;
+
+/// J on a line, read off its products with combs whose teeth are a band apart.
+pub(super) fn band_of(space: &mut Space) -> BandMatrix {
+    let cells = space.model.grid.cells();
+    let mut matrix = BandMatrix::default();
+    matrix.is_cyclic = space.model.directions[0].is_periodic();
+    matrix.diagonals.iter_mut().for_each(|diagonal| diagonal.resize(cells, 0.0));
+    // On a ring the teeth past the last whole band would come too near the first.
+    let regular = if matrix.is_cyclic { cells - cells % WIDTH } else { cells };
+    let combs = (0..WIDTH.min(regular))
+        .map(|first| first..regular)
+        .chain((regular..cells).map(|cell| cell..cell + 1));
+    let (mut comb, mut product) = (vec![0.0; cells], vec![0.0; cells]);
+    for teeth in combs.map(|range| range.step_by(WIDTH)) {
+        comb.fill(0.0);
+        teeth.clone().for_each(|column| comb[column] = 1.0);
+        space.apply(&comb, false, &mut product);
+        for (column, offset) in
+            teeth.flat_map(|column| (0..WIDTH).map(move |offset| (column, offset)))
+        {
+            let row = cells + column + HALF - offset;
+            if matrix.is_cyclic || (cells..2 * cells).contains(&row) {
+                matrix.diagonals[offset][row % cells] = std::mem::take(&mut product[row % cells]);
+            }
+        }
+    }
+    matrix
+}
+
+/// The factors of `shift` - `band`.
+pub(super) fn factor_band(band: &BandMatrix, shift: f64, solver: &mut BandSolver) -> bool {
+    let mut matrix = band.clone();
+    matrix.diagonals.iter_mut().flatten().for_each(|entry| *entry /= -shift);
+    matrix.diagonals[HALF].iter_mut().for_each(|entry| *entry += 1.0);
+    solver.factor(&matrix).is_ok()
+}
+
+#[derive(Debug)]
+pub(super) struct SparseLu(Lu<usize, f64>);
+
+impl SparseLu {
+    /// The most cells whose factors are affordable, by the number of axes.
+    pub(super) const MOST_CELLS: [usize; 3] = [usize::MAX, 1 << 18, 1 << 12];
+
+    pub(super) fn new(level: &Level) -> Option<Self> {
+        let cells = level.diagonal.len();
+        let entries: Vec<_> =
+            level.entries().into_iter().map(|(i, j, value)| Triplet::new(i, j, value)).collect();
+        SparseColMat::try_new_from_triplets(cells, cells, &entries).ok()?.sp_lu().ok().map(Self)
+    }
+
+    pub(super) fn solve(&self, values: &mut [f64]) {
+        let rows = values.len();
+        self.0.solve_in_place(MatMut::from_column_major_slice_mut(values, rows, 1));
+    }
+}

@@ -1,0 +1,169 @@
+//! A minimal-residual iteration that keeps its basis from one right-hand side to the next.
+//!
+//! The stages of a step share one matrix and have like solutions, so later stages need few new
+//! vectors. The system is preconditioned on the left, which makes its residual a measure of the error.
+
+use lanes::{combine, dot, largest_magnitude, sum_chunks};
+
+/// The pairs of vectors that are kept.
+const CAPACITY: usize = 16;
+
+/// A basis that fills without reducing the residual by this factor will not get there.
+const STALLED: f64 = 0.5;
+
+/// The most times that the basis is filled in one solve.
+const MOST_RESTARTS: usize = 12;
+
+/// A direction whose image has less than this part outside the basis adds only rounding.
+const DEPENDENT: f64 = 1e-9;
+
+#[derive(Debug, Default)]
+pub(super) struct Krylov {
+    /// The matrix times the first `count` `directions` is `images` times the upper `triangle`.
+    directions: Vec<Vec<f64>>,
+    images: Vec<Vec<f64>>,
+    triangle: Vec<Vec<f64>>,
+    count: usize,
+    /// The products with the matrix so far, for the count of work.
+    pub(super) products: u64,
+}
+
+impl Krylov {
+    pub(super) fn forget(&mut self) {
+        self.count = 0;
+    }
+
+    /// Adds to `x` the solution for the right-hand side `residual`, until the root mean square of
+    /// what is left is below `tolerance`. The matrix that `multiply` applies must be near 1.
+    pub(super) fn solve(
+        &mut self,
+        mut multiply: impl FnMut(&[f64], &mut [f64]),
+        (residual, x): (&mut [f64], &mut [f64]),
+        tolerance: f64,
+    ) -> bool {
+        // Squares of the residual itself could overflow or vanish.
+        let unit = largest_magnitude(residual);
+        if !unit.is_normal() {
+            return unit.is_finite() && lanes::all_finite(residual);
+        }
+        combine(residual, 1.0 / unit, &[]);
+        let goal = tolerance / unit * (residual.len() as f64).sqrt();
+        let (mut size, mut shares) = (norm(residual), Vec::new());
+        if size > goal && self.count > 0 {
+            shares = self.project_out(residual);
+            size = norm(residual);
+        }
+        let (mut size_at_restart, mut restarts) = (f64::INFINITY, 0);
+        while size > goal {
+            let is_extended = self.count < CAPACITY && self.extend(&mut multiply, residual, size);
+            if is_extended {
+                let image = &self.images[self.count - 1];
+                shares.push(inner(residual, image));
+                combine(residual, 1.0, &[(-shares[self.count - 1], image)]);
+                size = norm(residual);
+                continue;
+            }
+            self.add_solution(std::mem::take(&mut shares), unit, x);
+            self.forget();
+            restarts += 1;
+            if size > STALLED * size_at_restart || restarts > MOST_RESTARTS {
+                return false;
+            }
+            size_at_restart = size;
+        }
+        self.add_solution(shares, unit, x);
+        // The residual is itself an estimate of the error that is left.
+        combine(x, 1.0, &[(unit, residual)]);
+        size.is_finite()
+    }
+
+    /// Takes from `vector` its part along each image, and gives the sizes of those parts.
+    fn project_out(&self, vector: &mut [f64]) -> Vec<f64> {
+        let images = &self.images[..self.count];
+        let sums: [f64; CAPACITY] = sum_chunks(vector.len(), |range| {
+            std::array::from_fn(|k| {
+                images
+                    .get(k)
+                    .map_or(0.0, |image| dot(&vector[range.clone()], &image[range.start..]))
+            })
+        });
+        let terms: Vec<_> =
+            sums.iter().zip(images).map(|(sum, image)| (-sum, &image[..])).collect();
+        combine(vector, 1.0, &terms);
+        sums[..self.count].to_vec()
+    }
+
+    fn extend(
+        &mut self,
+        multiply: &mut impl FnMut(&[f64], &mut [f64]),
+        residual: &[f64],
+        size: f64,
+    ) -> bool {
+        if self.images.len() == self.count {
+            self.directions.push(vec![0.0; residual.len()]);
+            self.images.push(vec![0.0; residual.len()]);
+            self.triangle.push(Vec::new());
+        }
+        let mut image = std::mem::take(&mut self.images[self.count]);
+        combine(&mut self.directions[self.count], 0.0, &[(1.0 / size, residual)]);
+        multiply(&self.directions[self.count], &mut image);
+        self.products += 1;
+        let mut column = self.project_out(&mut image);
+        let new = norm(&image);
+        let is_independent = new > DEPENDENT * largest_magnitude(&column) && new.is_normal();
+        combine(&mut image, 1.0 / new, &[]);
+        column.push(new);
+        (self.images[self.count], self.triangle[self.count]) = (image, column);
+        self.count += usize::from(is_independent);
+        is_independent
+    }
+
+    fn add_solution(&self, mut shares: Vec<f64>, unit: f64, x: &mut [f64]) {
+        for (index, column) in self.triangle[..shares.len()].iter().enumerate().rev() {
+            shares[index] /= column[index];
+            let share = shares[index];
+            shares
+                .iter_mut()
+                .zip(&column[..index])
+                .for_each(|(earlier, entry)| *earlier -= share * entry);
+        }
+        let terms: Vec<_> =
+            shares.iter().zip(&self.directions).map(|(share, z)| (unit * share, &z[..])).collect();
+        combine(x, 1.0, &terms);
+    }
+}
+
+fn inner(a: &[f64], b: &[f64]) -> f64 {
+    sum_chunks(a.len(), |range| [dot(&a[range.clone()], &b[range])])[0]
+}
+
+fn norm(values: &[f64]) -> f64 {
+    inner(values, values).sqrt()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn multiply(x: &[f64], out: &mut [f64]) {
+        for (row, out) in out.iter_mut().enumerate() {
+            *out = x[row] - 0.5 * x[(row + 1) % x.len()] + 0.3 * x[(row + 7) % x.len()];
+        }
+    }
+
+    #[test]
+    fn a_known_solution_is_found_through_restarts_and_a_like_one_costs_nothing() {
+        let exact: Vec<f64> = (0..50).map(|row| 1e200 * f64::from(row * row % 11)).collect();
+        let mut krylov = Krylov::default();
+        let mut solve = |tolerance: f64| {
+            let (mut residual, mut x) = (vec![0.0; 50], vec![0.0; 50]);
+            multiply(&exact, &mut residual);
+            assert!(krylov.solve(multiply, (&mut residual, &mut x), tolerance));
+            assert!(x.iter().zip(&exact).all(|(x, exact)| (x - exact).abs() < 30.0 * tolerance));
+            krylov.products
+        };
+        let first = solve(1e199);
+        assert_eq!(solve(1e199), first);
+        assert!(solve(1e188) > CAPACITY as u64);
+    }
+}

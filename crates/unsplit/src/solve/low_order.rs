@@ -1,0 +1,181 @@
+//! The first-order upwind, two-point form of an implicit system, and its coarser versions.
+//!
+//! It is kept as speeds and conductances, not as a matrix. Coarsening them is then exact in mass,
+//! and takes no differences that could lose a small shift.
+
+use crate::layout::Along;
+
+/// The couplings along one axis. A face has the number of the cell above it, and the first face of
+/// a line is the seam of a ring, or else 0.
+#[derive(Clone, Debug)]
+pub(crate) struct TwoPoint {
+    pub(super) along: Along,
+    pub(crate) speeds: Vec<f64>,
+    pub(crate) conductances: Vec<f64>,
+    /// For each side, what each line loses there for each unit of u: by the flow, and by diffusion.
+    pub(crate) leaks: [[Vec<f64>; 2]; 2],
+}
+
+impl TwoPoint {
+    pub(crate) fn new(along: Along) -> Self {
+        let side = || [(); 2].map(|()| vec![0.0; along.total / along.cells]);
+        Self {
+            along,
+            speeds: vec![0.0; along.total],
+            conductances: vec![0.0; along.total],
+            leaks: [side(), side()],
+        }
+    }
+
+    /// The flux up through each face is `below` × the cell below - `above` × the cell above.
+    pub(super) fn couplings(&self) -> [Vec<f64>; 2] {
+        let [mut below, mut above] = [(); 2].map(|()| vec![0.0; self.along.total]);
+        let faces = self.speeds.iter().zip(&self.conductances);
+        vectorised!(for ((below, above), (&speed, &conductance)) in
+            below.iter_mut().zip(&mut above).zip(faces)
+        {
+            // Upwinding has a diffusion of its own, which Samarskii's factor takes off again.
+            let fitted =
+                conductance * (conductance / (conductance + 0.5 * speed.abs() + f64::MIN_POSITIVE));
+            *below = fitted + lanes::greater(speed, 0.0);
+            *above = fitted + lanes::greater(-speed, 0.0);
+        });
+        [below, above]
+    }
+
+    /// Joins the cells along this axis in pairs. Resistances between the new centres add up.
+    fn halved(&self, along: Along) -> Self {
+        let Along { cells, stride, .. } = self.along;
+        let mut coarse = Self { leaks: self.leaks.clone(), ..Self::new(along) };
+        let mut inner = vec![0.0; along.cells];
+        for (line, (fine, first)) in self.along.lines().zip(along.lines()).enumerate() {
+            let resistance = |face: usize| 1.0 / self.conductances[fine + face * stride];
+            for (pair, inner) in inner.iter_mut().enumerate() {
+                *inner = if 2 * pair + 1 < cells { 0.5 * resistance(2 * pair + 1) } else { 0.0 };
+            }
+            let mut before = inner[along.cells - 1];
+            for (pair, &inner) in inner.iter().enumerate().filter(|_| along.cells > 1) {
+                coarse.speeds[first + pair * stride] = self.speeds[fine + 2 * pair * stride];
+                coarse.conductances[first + pair * stride] =
+                    1.0 / (before + resistance(2 * pair) + inner);
+                before = inner;
+            }
+            for ([_, leaks], inner) in
+                coarse.leaks.iter_mut().zip([inner[0], inner[along.cells - 1]])
+            {
+                leaks[line] =
+                    if leaks[line] > 0.0 { 1.0 / (1.0 / leaks[line] + inner) } else { leaks[line] };
+            }
+        }
+        coarse
+    }
+}
+
+/// shift - J to first order.
+#[derive(Clone, Debug)]
+pub(crate) struct LowOrder {
+    pub(super) axes: Vec<TwoPoint>,
+    /// The shift, less ∂g/∂u.
+    sinks: Vec<f64>,
+}
+
+impl LowOrder {
+    pub(crate) fn new(axes: Vec<TwoPoint>, sinks: Vec<f64>) -> Self {
+        Self { axes, sinks }
+    }
+
+    /// What each cell loses for each unit of u, other than to its neighbours.
+    pub(super) fn losses(&self) -> Vec<f64> {
+        let mut losses = self.sinks.clone();
+        for TwoPoint { along, leaks, .. } in &self.axes {
+            for (line, first) in along.lines().enumerate() {
+                for (side, [flow, diffusion]) in leaks.iter().enumerate() {
+                    losses[first + side * along.length()] += flow[line] + diffusion[line];
+                }
+            }
+        }
+        losses
+    }
+
+    /// About what each cell loses in all, for each unit of u.
+    pub(crate) fn diagonal(&self) -> Vec<f64> {
+        let mut diagonal = self.losses();
+        for two_point in &self.axes {
+            let ([below, above], stride) = (two_point.couplings(), two_point.along.stride);
+            lanes::add_scaled(&mut diagonal, 1.0, &above);
+            lanes::add_scaled(&mut diagonal[..below.len() - stride], 1.0, &below[stride..]);
+        }
+        diagonal
+    }
+
+    /// xᵀ A x, without the flow between cells and the seams of rings.
+    pub(crate) fn energy(&self, x: &[f64]) -> f64 {
+        let mut weighted = self.losses();
+        weighted.iter_mut().zip(x).for_each(|(loss, x)| *loss *= x);
+        let mut energy = lanes::dot(&weighted, x);
+        for TwoPoint { along, conductances, .. } in &self.axes {
+            let squares = &mut weighted[along.stride..];
+            let pairs = x[along.stride..].iter().zip(x);
+            squares.iter_mut().zip(pairs).for_each(|(square, (a, b))| *square = (a - b) * (a - b));
+            energy += lanes::dot(squares, &conductances[along.stride..]);
+        }
+        energy
+    }
+
+    /// The axes worth coarsening: smoothing cannot work along one that is coupled much more weakly.
+    pub(super) fn strong_axes(&self) -> Vec<bool> {
+        const STRONG: f64 = 0.2;
+        let strength = |axis: &TwoPoint| {
+            let sum =
+                lanes::sum(&axis.conductances) + 0.5 * lanes::sum_of_distances(&axis.speeds, 0.0);
+            sum * axis.along.cells as f64 / (axis.along.cells - 1).max(1) as f64
+        };
+        let strengths: Vec<f64> = self.axes.iter().map(strength).collect();
+        let greatest = lanes::largest_magnitude(&strengths);
+        strengths.into_iter().map(|strength| strength > STRONG * greatest).collect()
+    }
+
+    /// The sums of these equations over pairs of cells along `axis`.
+    pub(super) fn halved(&self, axis: usize) -> Self {
+        let Along { cells, stride, .. } = self.axes[axis].along;
+        let counts = self.axes.iter().enumerate().map(|(other, TwoPoint { along, .. })| {
+            (if other == axis { cells.div_ceil(2) } else { along.cells }, along.is_periodic)
+        });
+        let halve = |(other, (fine, along)): (usize, (&TwoPoint, Along))| {
+            if other == axis {
+                return fine.halved(along);
+            }
+            let on_side = if other > axis { stride / along.cells } else { stride };
+            TwoPoint {
+                along,
+                speeds: pair_sums(&fine.speeds, cells, stride),
+                conductances: pair_sums(&fine.conductances, cells, stride),
+                leaks: fine
+                    .leaks
+                    .each_ref()
+                    .map(|side| side.each_ref().map(|all| pair_sums(all, cells, on_side))),
+            }
+        };
+        let axes = self.axes.iter().zip(Along::all(counts)).enumerate().map(halve).collect();
+        Self { axes, sinks: pair_sums(&self.sinks, cells, stride) }
+    }
+}
+
+/// The sums over pairs along an axis of so many `cells`, which are `stride` apart.
+fn pair_sums(values: &[f64], cells: usize, stride: usize) -> Vec<f64> {
+    let mut sums = Vec::with_capacity(values.len() / cells * cells.div_ceil(2));
+    for slab in values.chunks_exact(cells * stride) {
+        if stride == 1 {
+            let (pairs, odd) = slab.as_chunks::<2>();
+            sums.extend(pairs.iter().map(|[a, b]| a + b));
+            sums.extend_from_slice(odd);
+            continue;
+        }
+        for pair in slab.chunks(2 * stride) {
+            let (lower, upper) = pair.split_at(stride);
+            sums.extend(lower.iter().zip(upper).map(|(a, b)| a + b));
+            sums.extend_from_slice(&lower[upper.len()..]);
+        }
+    }
+    sums
+}

@@ -1,0 +1,160 @@
+//! The implicit systems (shift - J) x = b.
+//!
+//! On a line they are banded, and solved directly. Otherwise J is only ever applied, and its
+//! low-order form preconditions an iteration.
+
+mod direct;
+mod krylov;
+mod level;
+mod low_order;
+mod multigrid;
+
+use lanes::combine;
+use timestepping::{BandMatrix, BandSolver};
+
+use self::direct::{SparseLu, band_of, factor_band};
+use self::krylov::Krylov;
+pub(crate) use self::low_order::{LowOrder, TwoPoint};
+pub(crate) use self::multigrid::Multigrid;
+use crate::space::Space;
+
+#[derive(Debug, Default)]
+enum Factors {
+    #[default]
+    None,
+    Band(BandSolver),
+    Iterative(Multigrid, Option<SparseLu>),
+}
+
+/// All that is kept between solves follows from J and the shift, or is dropped by [`System::begin`].
+/// So a result does not depend on earlier steps, and a run resumes to the same bits.
+#[derive(Debug, Default)]
+pub(crate) struct System {
+    shift: f64,
+    band: Option<BandMatrix>,
+    factors: Factors,
+    krylov: Krylov,
+    /// The passes over the field that factoring and preconditioning have taken.
+    passes: u64,
+}
+
+impl System {
+    /// Starts a step with this shift.
+    pub(crate) fn begin(&mut self, shift: f64) {
+        self.krylov.forget();
+        match &mut self.factors {
+            _ if shift != self.shift => (self.shift, self.factors) = (shift, Factors::None),
+            Factors::Iterative(_, fallback) => *fallback = None,
+            _ => {}
+        }
+    }
+
+    pub(crate) fn shift(&self) -> f64 {
+        self.shift
+    }
+
+    /// Takes note that J has changed.
+    pub(crate) fn outdate(&mut self) {
+        (self.band, self.factors) = (None, Factors::None);
+        self.krylov.forget();
+    }
+
+    /// The solves and the products with J since this was last asked.
+    pub(crate) fn take_passes(&mut self) -> u64 {
+        std::mem::take(&mut self.passes) + std::mem::take(&mut self.krylov.products)
+    }
+
+    fn factor(&mut self, space: &mut Space) {
+        if !matches!(self.factors, Factors::None) {
+            return;
+        }
+        if space.model.dimensions() == 1 {
+            let mut solver = BandSolver::default();
+            if factor_band(self.band.get_or_insert_with(|| band_of(space)), self.shift, &mut solver)
+            {
+                self.factors = Factors::Band(solver);
+                return;
+            }
+        }
+        self.factors = Factors::Iterative(Multigrid::new(space.low_order(self.shift)), None);
+    }
+
+    /// Replaces `values` by a rough solution for that right-hand side.
+    pub(crate) fn precondition(&mut self, space: &mut Space, values: &mut [f64]) {
+        self.factor(space);
+        self.passes += 1;
+        self.factors.apply(self.shift, values);
+    }
+
+    /// Adds to `x` the solution for the right-hand side `values`, which are lost. `tolerance` turns
+    /// the root mean square of that solution into the error allowed. Tells whether it got there.
+    pub(crate) fn solve(
+        &mut self,
+        space: &mut Space,
+        (values, x): (&mut [f64], &mut [f64]),
+        tolerance: impl Fn(f64) -> f64,
+    ) -> bool {
+        self.factor(space);
+        if matches!(self.factors, Factors::Band(_)) {
+            self.precondition(space, values);
+            combine(x, 1.0, &[(1.0, values)]);
+            return lanes::all_finite(values);
+        }
+        let cells = values.len();
+        let has_fallback = cells <= SparseLu::MOST_CELLS[space.model.dimensions() - 1];
+        let saved = has_fallback.then(|| (values.to_vec(), x.to_vec()));
+        if self.iterate(space, (values, x), &tolerance) {
+            return true;
+        }
+        let (Some(saved), Factors::Iterative(multigrid, fallback @ None)) =
+            (saved, &mut self.factors)
+        else {
+            return false;
+        };
+        *fallback = SparseLu::new(multigrid.finest());
+        values.copy_from_slice(&saved.0);
+        x.copy_from_slice(&saved.1);
+        self.krylov.forget();
+        fallback.is_some() && self.iterate(space, (values, x), &tolerance)
+    }
+
+    fn iterate(
+        &mut self,
+        space: &mut Space,
+        (values, x): (&mut [f64], &mut [f64]),
+        tolerance: &impl Fn(f64) -> f64,
+    ) -> bool {
+        self.precondition(space, values);
+        let tolerance = tolerance(mean_magnitude(values));
+        let Self { shift, factors, krylov, .. } = self;
+        let multiply = |direction: &[f64], image: &mut [f64]| {
+            space.apply(direction, false, image);
+            combine(image, -1.0, &[(*shift, direction)]);
+            factors.apply(*shift, image);
+        };
+        krylov.solve(multiply, (values, x), tolerance)
+    }
+}
+
+impl Factors {
+    fn apply(&mut self, shift: f64, values: &mut [f64]) {
+        match self {
+            Self::None => {}
+            Self::Band(solver) => {
+                combine(values, 1.0 / shift, &[]);
+                if solver.solve(values).is_err() {
+                    values.fill(f64::NAN);
+                }
+            }
+            Self::Iterative(_, Some(lu)) => lu.solve(values),
+            Self::Iterative(multigrid, None) => multigrid.solve(values),
+        }
+    }
+}
+
+/// The mean of |value|.
+pub(crate) fn mean_magnitude(values: &[f64]) -> f64 {
+    let [sum] =
+        lanes::sum_chunks(values.len(), |range| [lanes::sum_of_distances(&values[range], 0.0)]);
+    sum / values.len() as f64
+}

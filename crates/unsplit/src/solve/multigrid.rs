@@ -1,0 +1,149 @@
+//! A multigrid cycle on the low-order matrix.
+//!
+//! Cells are joined in pairs along the strongly coupled axes, and incomplete LU smooths. Grids are
+//! added only until that alone will do, so a short step has one grid and its errors stay local.
+
+use lanes::{is_worth_threads, sized};
+use rayon::prelude::*;
+
+use super::level::Level;
+use super::low_order::LowOrder;
+
+/// A grid is the coarsest if smoothing alone recovers a constant to within this.
+const SMOOTHING_SUFFICES: f64 = 0.2;
+
+/// How one grid's cells lie in the next one's. The last axis is always the third.
+#[derive(Debug)]
+struct Transfer {
+    fine: [usize; 3],
+    coarse: [usize; 3],
+}
+
+#[derive(Debug)]
+struct Stage {
+    level: Level,
+    transfer: Option<Transfer>,
+    /// The right-hand side, and then the solution, of the next grid; and this one's correction.
+    coarse: Vec<f64>,
+    correction: Vec<f64>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Multigrid(Vec<Stage>);
+
+impl Multigrid {
+    pub(crate) fn new(mut low_order: LowOrder) -> Self {
+        let shape = |low_order: &LowOrder| {
+            let mut shape = [1; 3];
+            shape
+                .iter_mut()
+                .rev()
+                .zip(low_order.axes.iter().rev())
+                .for_each(|(n, axis)| *n = axis.along.cells);
+            shape
+        };
+        let mut stages = Vec::new();
+        loop {
+            let (level, fine, strong) =
+                (Level::new(&low_order), shape(&low_order), low_order.strong_axes());
+            let is_last = !strong.contains(&true) || smoothing_suffices(&level);
+            for axis in (0..strong.len()).filter(|&axis| strong[axis] && !is_last) {
+                low_order = low_order.halved(axis);
+            }
+            let transfer = (!is_last).then(|| Transfer { fine, coarse: shape(&low_order) });
+            stages.push(Stage { level, transfer, coarse: Vec::new(), correction: Vec::new() });
+            if is_last {
+                return Self(stages);
+            }
+        }
+    }
+
+    pub(super) fn finest(&self) -> &Level {
+        &self.0[0].level
+    }
+
+    /// Replaces `values` by about A⁻¹ `values`.
+    pub(crate) fn solve(&mut self, values: &mut [f64]) {
+        cycle(&mut self.0, values);
+    }
+}
+
+fn smoothing_suffices(level: &Level) -> bool {
+    let minus_ones = vec![-1.0; level.diagonal.len()];
+    let mut recovered = vec![0.0; minus_ones.len()];
+    level.subtract_product(&minus_ones, &mut recovered);
+    level.smooth(&mut recovered);
+    let span = lanes::Span::of(&recovered);
+    (span.high - 1.0).max(1.0 - span.low) <= SMOOTHING_SUFFICES
+}
+
+fn cycle(stages: &mut [Stage], values: &mut [f64]) {
+    let Some((Stage { level, transfer, coarse, correction }, coarser)) = stages.split_first_mut()
+    else {
+        return;
+    };
+    let Some(transfer) = transfer else { return level.smooth(values) };
+    let (coarse, correction) =
+        (sized(coarse, transfer.coarse.iter().product()), sized(correction, values.len()));
+    transfer.restrict(values, coarse);
+    cycle(coarser, coarse);
+    transfer.prolong(coarse, correction);
+    level.subtract_product(correction, values);
+    level.smooth(values);
+    lanes::combine(values, 1.0, &[(1.0, correction)]);
+}
+
+impl Transfer {
+    /// 2 along an axis that is coarsened, and otherwise 1.
+    fn ratios(&self) -> [usize; 3] {
+        [0, 1, 2].map(|axis| self.fine[axis].div_ceil(self.coarse[axis]))
+    }
+
+    fn restrict(&self, fine: &[f64], coarse: &mut [f64]) {
+        let ([nx, ny, nz], [rx, ry, rz]) = (self.fine, self.ratios());
+        for_rows(coarse, self.coarse, fine.len(), |i, j, out| {
+            out.fill(0.0);
+            for (i, j) in (i * rx..nx.min(i * rx + rx))
+                .flat_map(|i| (j * ry..ny.min(j * ry + ry)).map(move |j| (i, j)))
+            {
+                let row = &fine[(i * ny + j) * nz..][..nz];
+                if rz == 1 {
+                    out.iter_mut().zip(row).for_each(|(sum, value)| *sum += value);
+                } else {
+                    let (pairs, odd) = row.as_chunks::<2>();
+                    out.iter_mut().zip(pairs).for_each(|(sum, [a, b])| *sum += a + b);
+                    out[pairs.len()..].iter_mut().zip(odd).for_each(|(sum, value)| *sum += value);
+                }
+            }
+        });
+    }
+
+    fn prolong(&self, coarse: &[f64], fine: &mut [f64]) {
+        let ([_, ny, nz], [rx, ry, rz], cells) = (self.coarse, self.ratios(), fine.len());
+        for_rows(fine, self.fine, cells, |i, j, out| {
+            let row = &coarse[((i >> (rx - 1)) * ny + (j >> (ry - 1))) * nz..][..nz];
+            if rz == 1 {
+                return out.copy_from_slice(row);
+            }
+            let (pairs, odd) = out.as_chunks_mut::<2>();
+            pairs.iter_mut().zip(row).for_each(|(pair, &value)| *pair = [value; 2]);
+            odd.fill(row[nz - 1]);
+        });
+    }
+}
+
+/// Calls `fill` with the first two indices and the contents of each row of `out`.
+fn for_rows(
+    out: &mut [f64],
+    [_, ny, nz]: [usize; 3],
+    work: usize,
+    fill: impl Fn(usize, usize, &mut [f64]) + Sync,
+) {
+    if is_worth_threads(work) {
+        let rows = out.par_chunks_mut(nz).with_min_len(1 + 4096 / nz).enumerate();
+        return rows.for_each(|(row, out)| fill(row / ny, row % ny, out));
+    }
+    for (i, plane) in out.chunks_exact_mut(ny * nz).enumerate() {
+        plane.chunks_exact_mut(nz).enumerate().for_each(|(j, out)| fill(i, j, out));
+    }
+}

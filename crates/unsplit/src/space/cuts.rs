@@ -1,0 +1,142 @@
+//! Where a coefficient jumps along its own axis, so that no stencil may reach across.
+
+use equation::{Direction, Model, Points, Sites, Term};
+use lanes::Span;
+use mesh::{Axis, Field, Grid};
+
+use crate::layout::Along;
+
+/// The samples in each cell. The outer two are just inside its faces.
+const SAMPLES: usize = 5;
+const INSET: f64 = 1e-7;
+
+/// The part of a coefficient by which it must jump on a face, and within a cell.
+const JUMP_ON_FACE: f64 = 1e-4;
+const JUMP_IN_CELL: f64 = 1e-2;
+
+/// A half cell has a layer of low D if its resistance is this many times what its samples allow.
+const HIDDEN_LAYER: f64 = 1.02;
+
+/// The boxes, over all lines, in which such layers are searched for.
+const RESOLUTION: usize = 1 << 14;
+
+/// A face that stencils stop at.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Cut {
+    pub(super) face: usize,
+    /// The coefficient just below and just above. Beside a rough cell, D is the harmonic mean over
+    /// the half of the cell.
+    pub(super) values: [f64; 2],
+    /// Whether the jump is within a cell beside the face.
+    pub(super) is_rough: bool,
+}
+
+/// The cuts of `term` along `direction`, in order. They are found on the lines through the centres.
+pub(super) fn find(
+    model: &Model,
+    (direction, along): (&Direction, Along),
+    (term, is_diffusivity): (&Term, bool),
+    time: f64,
+) -> Vec<Cut> {
+    if !term.varies_along(direction.index) {
+        return Vec::new();
+    }
+    let (axis, cells) = (&direction.axis, along.cells);
+    let remoteness = axis.lower().abs().max(axis.upper().abs()) / axis.width();
+    let inset = INSET.max(8.0 * f64::EPSILON * remoteness);
+    let parts = [inset, 0.25, 0.5, 0.75, 1.0 - inset];
+    let points: Vec<f64> = (0..cells)
+        .flat_map(|cell| parts.map(|part| axis.face(cell) + part * axis.width()))
+        .collect();
+    let varies_across = (0..3).any(|other| other != direction.index && term.varies_along(other));
+    let resolution = if varies_across { RESOLUTION * cells / along.total } else { RESOLUTION };
+
+    let (sites, mut samples) = (Sites::cells(&model.grid), vec![0.0; points.len()]);
+    let (mut cuts, mut on_line) = (Vec::new(), Vec::new());
+    for first in along.lines() {
+        if varies_across || first == 0 {
+            let position = sites.centre(first);
+            let evaluate = |points: &[f64], out: &mut [f64]| {
+                term.evaluate(&Points::new(direction.index, points, position, time, &[]), out);
+            };
+            evaluate(&points, &mut samples);
+            let means = is_diffusivity.then(|| harmonic_means(axis, resolution, &evaluate));
+            on_line = cuts_on_line(samples.as_chunks().0, means.as_deref(), along.is_periodic);
+        }
+        cuts.extend(
+            on_line.iter().map(|&cut| Cut { face: first + cut.face * along.stride, ..cut }),
+        );
+    }
+    cuts.sort_unstable_by_key(|cut| cut.face);
+    cuts
+}
+
+/// The harmonic mean of a diffusivity over each half of each cell.
+fn harmonic_means(
+    axis: &Axis,
+    resolution: usize,
+    evaluate: &(dyn Fn(&[f64], &mut [f64]) + Sync),
+) -> Vec<f64> {
+    let resistivity = |_, points: &[f64], _, out: &mut [f64]| {
+        evaluate(points, out);
+        out.iter_mut().for_each(|value| *value = 1.0 / value.max(1e-150));
+    };
+    let halves = Grid::new([Axis::new(axis.lower()..axis.upper(), 2 * axis.cells())]);
+    // The least resolution leaves each jump enough samples to be placed well.
+    let means =
+        halves.and_then(|grid| Field::average_lines(&grid, resolution.max(128), &resistivity));
+    means.map_or(Vec::new(), |field| field.values().iter().map(|mean| 1.0 / mean).collect())
+}
+
+fn cuts_on_line(cells: &[[f64; SAMPLES]], harmonic: Option<&[f64]>, is_periodic: bool) -> Vec<Cut> {
+    // A speed that passes through 0 is judged against its size elsewhere.
+    let floor =
+        if harmonic.is_some() { 1e-12 } else { 0.1 } * Span::of(cells.as_flattened()).magnitude();
+    let size = |cell: usize| cells[cell].iter().fold(floor, |size, value| size.max(value.abs()));
+    let half = |cell: usize, upper: usize| harmonic?.get(2 * cell + upper).copied();
+    let is_rough = |cell: usize| {
+        let [a, b, c, d, e] = cells[cell];
+        let hides = |upper: usize, least: f64| {
+            half(cell, upper)
+                .is_some_and(|mean| HIDDEN_LAYER * mean < least && least > 1e-6 * size(cell))
+        };
+        (a + e - 4.0 * (b + d) + 6.0 * c).abs() > JUMP_IN_CELL * size(cell)
+            || hides(0, a.min(b).min(c))
+            || hides(1, c.min(d).min(e))
+    };
+    let cut = |above: usize| {
+        let below = (above + cells.len() - 1) % cells.len();
+        let mut values = [cells[below][SAMPLES - 1], cells[above][0]];
+        let is_rough = is_rough(below) || is_rough(above);
+        let jumps = (values[1] - values[0]).abs() > JUMP_ON_FACE * size(below).max(size(above));
+        if is_rough {
+            values = [half(below, 1).unwrap_or(values[0]), half(above, 0).unwrap_or(values[1])];
+        }
+        (is_rough || jumps).then_some(Cut { face: above, values, is_rough })
+    };
+    (usize::from(!is_periodic)..cells.len()).filter_map(cut).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use equation::{Boundary, Equation};
+
+    use super::*;
+
+    fn cuts_of(diffusivity: fn(f64) -> f64) -> Vec<Cut> {
+        let grid = Grid::new([Axis::new(0.0..10.0, 10)]).unwrap();
+        let model = Model::new(&Equation::new().boundaries(Boundary::wall()), &grid).unwrap();
+        let term = Term::new(move |[x], _| diffusivity(x));
+        find(&model, (&model.directions[0], Along::all_of(&model)[0]), (&term, true), 0.0)
+    }
+
+    #[test]
+    fn jumps_and_thin_layers_are_cut_and_smooth_profiles_are_not() {
+        assert_eq!(cuts_of(|x| x * (10.0 - x)), []);
+        let on_face = Cut { face: 4, values: [1.0, 30.0], is_rough: false };
+        assert_eq!(cuts_of(|x| if x > 4.0 { 30.0 } else { 1.0 }), [on_face]);
+        let layer = cuts_of(|x| if (x - 6.1).abs() < 0.005 { 1e-3 } else { 1.0 });
+        assert_eq!(layer.iter().map(|cut| cut.face).collect::<Vec<_>>(), [6, 7]);
+        assert!((layer[0].values[1] - 0.5 / (0.49 + 10.0)).abs() < 1e-9);
+    }
+}

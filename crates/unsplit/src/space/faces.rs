@@ -1,0 +1,264 @@
+//! The fluxes through the inner faces of one axis.
+//!
+//! Most faces share one stencil, and are swept in a single vector loop. Those near a side, a seam
+//! or a cut are listed with stencils of their own.
+
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+
+use super::cuts::Cut;
+use super::stencils::{Weights, gradient, interface_flux, mirrored, upwind_value};
+use crate::layout::Along;
+
+/// The cells on each side of a face that its flux may use.
+const REACH: usize = 3;
+
+/// The cells in one pass, whose fluxes stay in the first cache.
+pub(super) const BLOCK: usize = 1024;
+
+/// Where stencils must stop, for convection and for diffusion.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Barriers {
+    pub(super) speed: Vec<Cut>,
+    pub(super) diffusivity: Vec<Cut>,
+    /// The faces before a layer that is thinner than a cell, which both stop at.
+    pub(super) layers: Vec<usize>,
+}
+
+/// Whether a face is a barrier, and the cells below and above it up to the next one.
+#[derive(Clone, Copy, Debug)]
+struct Room {
+    stops: bool,
+    cells: [u8; 2],
+}
+
+impl Room {
+    fn holds(self, reach: u8) -> bool {
+        !self.stops && self.cells.iter().all(|&cells| cells >= reach)
+    }
+}
+
+/// A face that does not have the usual stencil.
+#[derive(Clone, Copy, Debug)]
+struct Irregular {
+    face: usize,
+    cells: [usize; 2 * REACH],
+    /// For convection and for diffusion.
+    room: [Room; 2],
+    /// Where D jumps, its values below and above over the square of the cell width.
+    materials: Option<[f64; 2]>,
+}
+
+/// The irregular faces of an axis in order, the seam of a ring last.
+#[derive(Debug)]
+pub(super) struct Faces {
+    along: Along,
+    irregular: Vec<Irregular>,
+    seams: usize,
+}
+
+impl Faces {
+    pub(super) fn new(along: Along, has_flow: bool, barriers: &Barriers, width: f64) -> Self {
+        const FLOW: u8 = 1;
+        const DIFFUSION: u8 = 2;
+        let Along { cells, stride, .. } = along;
+        let mut stops = vec![0; along.total];
+        barriers.speed.iter().for_each(|cut| stops[cut.face] |= FLOW);
+        barriers.layers.iter().for_each(|&face| stops[face] |= FLOW | DIFFUSION);
+        for cut in &barriers.diffusivity {
+            // Among rough cells, stopping convection too would make it first order.
+            stops[cut.face] |= if cut.is_rough { DIFFUSION } else { FLOW | DIFFUSION };
+        }
+        let reach = if has_flow { REACH } else { REACH - 1 };
+        let (mut irregular, mut seams) = (Vec::new(), Vec::new());
+        for first in along.lines() {
+            let at = |index: usize| first + index % cells * stride;
+            let is_plain = (0..cells).all(|index| stops[first + index * stride] == 0);
+            for index in usize::from(!along.is_periodic)..cells {
+                let is_inside = (reach..=cells - reach).contains(&index);
+                if is_plain && is_inside {
+                    continue;
+                }
+                let room = [FLOW, DIFFUSION].map(|kind| {
+                    let is_open = |face: usize| {
+                        stops[at(face)] & kind == 0
+                            && (along.is_periodic || !face.is_multiple_of(cells))
+                    };
+                    let below = (1..REACH).take_while(|&k| is_open(cells + index - k)).count();
+                    let above = (1..REACH).take_while(|&k| is_open(index + k)).count();
+                    Room { stops: !is_open(index), cells: [1 + below as u8, 1 + above as u8] }
+                });
+                if is_inside && (!has_flow || room[0].holds(3)) && room[1].holds(2) {
+                    continue;
+                }
+                let face = at(index);
+                let cut = barriers.diffusivity.binary_search_by_key(&face, |cut| cut.face).ok();
+                let materials =
+                    cut.map(|cut| barriers.diffusivity[cut].values.map(|d| d / width / width));
+                let cells = std::array::from_fn(|k| at(cells + index + k - REACH));
+                if index == 0 { &mut seams } else { &mut irregular }.push(Irregular {
+                    face,
+                    cells,
+                    room,
+                    materials,
+                });
+            }
+        }
+        irregular.sort_unstable_by_key(|each| each.face);
+        let count = seams.len();
+        irregular.append(&mut seams);
+        Self { along, irregular, seams: count }
+    }
+
+    /// The fluxes for these speeds and conductances, in cells and per unit time. Either may be empty.
+    /// Unless they are the `whole` coefficients, faces between two materials are left out.
+    pub(super) fn fluxes(
+        &self,
+        mut speeds: Vec<f64>,
+        mut conductances: Vec<f64>,
+        whole: bool,
+    ) -> Fluxes {
+        let stencil = |each: &Irregular| {
+            let [speed, conductance] = [&mut speeds, &mut conductances]
+                .map(|all| all.get_mut(each.face).map_or(0.0, std::mem::take));
+            let mut weights = each.diffusive(speed, conductance, whole).map(|weight| -weight);
+            if speed != 0.0 {
+                let value = each.value(speed > 0.0);
+                weights.iter_mut().zip(value).for_each(|(weight, value)| *weight += speed * value);
+            }
+            // The flux is taken in differences from one cell, so a large mean costs no digits.
+            weights[REACH] = speed;
+            weights
+        };
+        let weights = self.irregular.iter().map(stencil).collect();
+        for all in [&mut speeds, &mut conductances].into_iter().filter(|all| !all.is_empty()) {
+            self.along.lines().for_each(|first| all[first] = 0.0);
+        }
+        Fluxes { speeds, conductances, weights }
+    }
+
+    /// Adds to `out` the flux through each face from `start` on. The seam of a ring is left out.
+    pub(super) fn add_fluxes(&self, fluxes: &Fluxes, u: &[f64], start: usize, out: &mut [f64]) {
+        let reach = if fluxes.speeds.is_empty() { REACH - 1 } else { REACH } * self.along.stride;
+        let end = start + out.len();
+        let regular = start.max(reach)..end.min(u.len() + self.along.stride - reach);
+        if !regular.is_empty() {
+            fluxes.add_regular(
+                u,
+                self.along.stride,
+                regular.clone(),
+                &mut out[regular.start - start..],
+            );
+        }
+        let inner = &self.irregular[..self.irregular.len() - self.seams];
+        let first = inner.partition_point(|each| each.face < start);
+        let listed = inner[first..].iter().zip(&fluxes.weights[first..]);
+        for (each, weights) in listed.take_while(|(each, _)| each.face < end) {
+            out[each.face - start] += each.flux(weights, u);
+        }
+    }
+
+    /// Each face of the seam of a ring, and the flux through it.
+    pub(super) fn seam_fluxes(
+        &self,
+        fluxes: &Fluxes,
+        u: &[f64],
+    ) -> impl Iterator<Item = (usize, f64)> {
+        let first = self.irregular.len() - self.seams;
+        let seams = self.irregular[first..].iter().zip(&fluxes.weights[first..]);
+        seams.map(|(each, weights)| (each.face, each.flux(weights, u)))
+    }
+
+    /// Each face where D jumps, and its two-point conductance.
+    pub(super) fn interfaces(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.irregular.iter().filter_map(|each| Some((each.face, series(each.materials?))))
+    }
+}
+
+/// The conductance between the centres of two cells.
+fn series([below, above]: [f64; 2]) -> f64 {
+    2.0 / (1.0 / below + 1.0 / above)
+}
+
+impl Irregular {
+    fn room(&self, kind: usize) -> (bool, [usize; 2]) {
+        (self.room[kind].stops, self.room[kind].cells.map(usize::from))
+    }
+
+    fn value(&self, is_from_below: bool) -> Weights {
+        let (stops, [below, above]) = self.room(0);
+        let [upwind, downwind] = if is_from_below { [below, above] } else { [above, below] };
+        // A single cell between barriers has no shape to go by.
+        let upwind = if stops && downwind == 1 { 1 } else { upwind };
+        let weights = upwind_value(upwind, if stops { 0 } else { downwind });
+        if is_from_below { weights } else { mirrored(weights) }
+    }
+
+    /// The weights of D times the gradient.
+    fn diffusive(&self, speed: f64, conductance: f64, whole: bool) -> Weights {
+        let (stops, [below, above]) = self.room(1);
+        let conductance = match self.materials {
+            Some(_) if !whole => 0.0,
+            Some([lower, upper]) if below.min(above) > 1 => {
+                return interface_flux((lower, below), (upper, above));
+            }
+            Some(materials) => series(materials),
+            None => conductance,
+        };
+        if !stops {
+            return gradient(below, above).map(|weight| conductance * weight);
+        }
+        // Beside a first-order upwind value, Scharfetter and Gummel's conductance is exact at rest.
+        let peclet = speed.abs() / conductance;
+        let is_upwind = whole && self.value(speed > 0.0).contains(&1.0) && peclet.is_normal();
+        let fitted = if is_upwind { peclet / peclet.exp_m1() } else { 1.0 };
+        gradient(1, 1).map(|weight| fitted * conductance * weight)
+    }
+
+    #[inline(always)]
+    fn flux(&self, weights: &Weights, u: &[f64]) -> f64 {
+        let own = u[self.cells[REACH]];
+        let term = |k: usize| weights[k] * (u[self.cells[k]] - own);
+        (weights[REACH] * own + term(0)) + (term(1) + term(2)) + (term(4) + term(5))
+    }
+}
+
+/// A linear map from cell averages to the fluxes through the inner faces of an axis.
+#[derive(Debug, Default)]
+pub(super) struct Fluxes {
+    /// These two are 0 at all but the regular faces.
+    speeds: Vec<f64>,
+    conductances: Vec<f64>,
+    /// For each irregular face.
+    weights: Vec<Weights>,
+}
+
+impl Fluxes {
+    fn add_regular(&self, u: &[f64], stride: usize, faces: Range<usize>, out: &mut [f64]) {
+        let out = &mut out[..faces.len()];
+        let cell = |k: usize| &u[faces.start + k * stride - REACH * stride..];
+        let [b, c, d, e] = [1, 2, 3, 4].map(cell);
+        if !self.conductances.is_empty() {
+            let conductances = &self.conductances[faces.start..];
+            update_lanes!(lanes in out => {
+                let (inner, outer) = (lanes.load(d) - lanes.load(c), lanes.load(e) - lanes.load(b));
+                let descent = inner.mul_add(-15.0 / 12.0, outer * (1.0 / 12.0));
+                lanes.load(conductances).mul_add(descent, lanes.load(out))
+            });
+        }
+        if !self.speeds.is_empty() {
+            let (speeds, [a, f]) = (&self.speeds[faces.start..], [0, 5].map(cell));
+            update_lanes!(lanes in out => {
+                let (a, b, c) = (lanes.load(a), lanes.load(b), lanes.load(c));
+                let (d, e, f) = (lanes.load(d), lanes.load(e), lanes.load(f));
+                // The upwind value is a centred one, less a fifth difference.
+                let middle = c + d;
+                let bend = ((b + e) - middle).mul_add(-8.0 / 60.0, ((a + f) - middle) * (1.0 / 60.0));
+                let fifth = (d - c).mul_add(-10.0 / 60.0, (e - b).mul_add(5.0 / 60.0, (a - f) * (1.0 / 60.0)));
+                let speed = lanes.load(speeds);
+                speed.mul_add(middle.mul_add(0.5, bend), speed.abs().mul_add(fifth, lanes.load(out)))
+            });
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! How fast the equation, as last laid, moves, damps and amplifies u.
+
+use lanes::{Span, add_scaled, dot, largest_magnitude};
+
+use super::Space;
+use crate::solve::{LowOrder, TwoPoint, mean_magnitude};
+
+impl Space {
+    /// ∂g/∂u in each cell.
+    fn source_rates(&self) -> Vec<f64> {
+        let mut rates = vec![0.0; self.model.grid.cells()];
+        let linear = self.source.rate().map(|rate| &rate.means);
+        for part in linear.into_iter().chain([&self.reaction.rates]).filter(|part| !part.is_empty())
+        {
+            add_scaled(&mut rates, 1.0, part);
+        }
+        rates
+    }
+
+    fn two_points(&self, with_flow: bool) -> Vec<TwoPoint> {
+        self.transports.iter().map(|transport| transport.two_point(with_flow)).collect()
+    }
+
+    /// The two-point form of shift - J.
+    pub(crate) fn low_order(&self, shift: f64) -> LowOrder {
+        let mut sinks = self.source_rates();
+        sinks.iter_mut().for_each(|sink| *sink = shift - *sink);
+        LowOrder::new(self.two_points(true), sinks)
+    }
+
+    /// The same, with only what is sure to damp an error: diffusion, and a linear decay.
+    pub(crate) fn damping(&self, shift: f64) -> LowOrder {
+        let mut sinks = vec![shift; self.model.grid.cells()];
+        if let Some(rate) = self.source.rate() {
+            sinks.iter_mut().zip(&rate.means).for_each(|(sink, rate)| *sink -= rate.min(0.0));
+        }
+        LowOrder::new(self.two_points(false), sinks)
+    }
+
+    /// The rate at which diffusion and the source damp `error`, on the whole.
+    pub(crate) fn damping_rate(&self, error: &[f64]) -> f64 {
+        let size = largest_magnitude(error);
+        let unit: Vec<f64> = error.iter().map(|value| value / size).collect();
+        let sinks = self.source_rates().into_iter().map(|rate| -rate).collect();
+        (LowOrder::new(self.two_points(false), sinks).energy(&unit) / dot(&unit, &unit)).max(0.0)
+    }
+
+    /// The greatest ∂g/∂u, and its cell.
+    pub(crate) fn fastest_growth(&self) -> (f64, usize) {
+        if !self.model.has_reaction() {
+            return (0.0, 0);
+        }
+        let rates = self.source_rates();
+        let fastest = Span::of(&rates).high;
+        (fastest, rates.iter().position(|&rate| rate == fastest).unwrap_or_default())
+    }
+
+    /// The rate at which each cell exchanges u with its neighbours and the sides.
+    pub(crate) fn exchange_rates(&self) -> Vec<f64> {
+        LowOrder::new(self.two_points(true), vec![0.0; self.model.grid.cells()]).diagonal()
+    }
+
+    /// The rates at which the flow, diffusion and the source act on the domain as a whole.
+    pub(crate) fn relaxation_rates(&self) -> Span {
+        let mut rates = vec![mean_magnitude(&self.source_rates())];
+        for (TwoPoint { speeds, conductances, .. }, along) in
+            self.two_points(true).iter().zip(&self.axes)
+        {
+            let cells = along.cells as f64;
+            let least = conductances.iter().filter(|&&each| each > 0.0).copied().reduce(f64::min);
+            let diffusion = [mean_magnitude(conductances), least.unwrap_or(0.0)]
+                .map(|each| each / cells / cells);
+            rates.extend(diffusion.into_iter().chain([mean_magnitude(speeds) / cells]));
+        }
+        let span = rates.into_iter().filter(|&rate| rate > 0.0).fold(Span::EMPTY, Span::with);
+        // Past this ratio the slow rate would be lost in the rounding of the fast one.
+        if span == Span::EMPTY {
+            Span::EMPTY.with(1.0)
+        } else {
+            Span { low: span.low.max(1e-4 * span.high), ..span }
+        }
+    }
+
+    /// Whether diffusion joins every cell to all of its neighbours.
+    pub(crate) fn diffuses_everywhere(&self) -> bool {
+        self.two_points(false).iter().zip(&self.axes).all(|(two_point, along)| {
+            let closed = two_point.conductances.iter().filter(|&&each| each <= 0.0).count();
+            closed <= if along.is_periodic { 0 } else { along.total / along.cells }
+        })
+    }
+
+    /// Σ |J u + f|, as a part of the terms that cancel in it.
+    pub(crate) fn residual(&mut self, u: &[f64]) -> f64 {
+        let mut gains = vec![0.0; u.len()];
+        self.apply(u, true, &mut gains);
+        let mut terms = self.exchange_rates();
+        let pairs = self.source_rates().into_iter().zip(u);
+        terms.iter_mut().zip(pairs).for_each(|(term, (rate, u))| *term = (*term + rate.abs()) * u);
+        let left = mean_magnitude(&gains);
+        if left == 0.0 { 0.0 } else { left / (mean_magnitude(&terms) + left) }
+    }
+}

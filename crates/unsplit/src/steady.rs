@@ -1,0 +1,244 @@
+//! Steady states, by backward Euler steps that grow until they are as good as infinite.
+//!
+//! That is Newton's method in the end. Until then it follows the equation's own way there, so it
+//! needs no good first guess, keeps the mass of a closed box, and sees why there may be no answer.
+
+use equation::{Error, Tally};
+use lanes::{Span, combine, index_of_largest, sum};
+
+use crate::Unsplit;
+use crate::solve::mean_magnitude;
+use crate::stage::Precision;
+
+/// The last steps are this many times as long as the slowest relaxation.
+const ENDLESS: f64 = 1e6;
+
+/// The change in such a step, as a part of the range, that ends the search; and the one that does
+/// once rounding keeps it from falling.
+const SETTLED: f64 = 1e-9;
+const STAGNANT: f64 = 1e-6;
+
+/// The steps of a search, those of a search for a second state, and the endless ones in either.
+const MOST_STEPS: usize = 600;
+const MOST_STEPS_TO_OTHER: usize = 60;
+const MOST_ENDLESS_STEPS: usize = 12;
+
+/// The part of all that enters and leaves a closed box by which the two may differ.
+const BALANCED: f64 = 1e-6;
+
+/// A disturbance that keeps this part of its size for 1e4 relaxation times is never forgotten.
+const REMEMBERED: f64 = 0.02;
+
+/// A steady state.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Steady {
+    /// The cell averages.
+    pub values: Vec<f64>,
+    /// The mass that enters in unit time.
+    pub rates: Tally,
+    /// Σ |∂u/∂t| over the cells, as a part of the terms that cancel in it.
+    pub residual: f64,
+    /// The implicit steps taken.
+    pub steps: u64,
+    /// Whether nothing can cross the sides but what is given, so that the first guess set the mass.
+    pub is_closed: bool,
+    /// Whether every small disturbance dies away.
+    pub is_stable: bool,
+    /// The range of another steady state, if another first guess led to one.
+    pub other: Option<Span>,
+}
+
+/// What stays the same through a search.
+#[derive(Clone, Copy)]
+struct Search {
+    time: f64,
+    domain: Span,
+    /// The fastest and the slowest rate at which the whole domain relaxes.
+    rates: Span,
+    is_closed: bool,
+}
+
+impl Unsplit {
+    /// The steady state that `guess` leads to, with the terms as they are at `time`. A nonlinear
+    /// source is trusted for u in `domain`.
+    pub fn steady(&mut self, guess: &[f64], time: f64, domain: Span) -> Result<Steady, Error> {
+        crate::among_threads(guess.len(), || self.search(guess, time, domain))
+    }
+
+    fn search(&mut self, guess: &[f64], time: f64, domain: Span) -> Result<Steady, Error> {
+        self.source().examine(Span::of(guess), domain, time);
+        self.lay_at(time, guess)?;
+        let space = &mut self.implicit.space;
+        let (rates, is_linear) = (space.relaxation_rates(), space.is_linear());
+        let disturbance = disturbance(space.model.grid.shape());
+        let leak = space.tally(&disturbance, false).gross() / sum(&disturbance);
+        let is_closed = !space.model.has_reaction() && leak <= 1e-13 * rates.high;
+        let search = Search { time, domain, rates, is_closed };
+        if is_closed {
+            self.check_balance(guess)?;
+        }
+        if !self.source().is_nonlinear() {
+            self.check_uniqueness(search, disturbance)?;
+        }
+        let (values, steps) = self.settle(search, guess.to_vec(), MOST_STEPS)?;
+        let other = if is_linear || is_closed { None } else { self.other_state(search, &values) };
+
+        self.source().examine(Span::of(&values), domain, time);
+        self.lay_at(time, &values)?;
+        let space = &mut self.implicit.space;
+        let (rates, residual) = (space.tally(&values, true), space.residual(&values));
+        let rates = rates.times(space.model.grid.cell_volume());
+        let is_stable = space.fastest_growth().0 <= 0.0
+            || self.implicit.outpaces_growth(search.rates.low / ENDLESS);
+        Ok(Steady { values, rates, residual, steps, is_closed, is_stable, other })
+    }
+
+    fn place_of_largest(&self, values: &[f64]) -> Vec<f64> {
+        let model = &self.implicit.space.model;
+        model.place(model.grid.centre(index_of_largest(values)))
+    }
+
+    fn check_balance(&mut self, guess: &[f64]) -> Result<(), Error> {
+        let space = &mut self.implicit.space;
+        let [mut drive, mut linear] = [(); 2].map(|()| vec![0.0; guess.len()]);
+        space.apply(guess, true, &mut drive);
+        space.apply(guess, false, &mut linear);
+        let rounding = 1e-12 * mean_magnitude(&linear);
+        combine(&mut drive, 1.0, &[(-1.0, &linear)]);
+        let net = space.tally(guess, true).net();
+        if net.abs() <= (BALANCED * mean_magnitude(&drive) + rounding) * guess.len() as f64 {
+            return Ok(());
+        }
+        Err(Error::unbalanced(net * space.model.grid.cell_volume()))
+    }
+
+    /// Refuses a problem in which some disturbance would stay for ever.
+    fn check_uniqueness(&mut self, search: Search, mut disturbance: Vec<f64>) -> Result<(), Error> {
+        let (space, cells) = (&mut self.implicit.space, disturbance.len());
+        let mut left = vec![0.0; cells];
+        space.apply(&vec![1.0; cells], false, &mut left);
+        if !search.is_closed && mean_magnitude(&left) <= 1e-12 * search.rates.high {
+            return Err(Error::undetermined(None));
+        }
+        if space.diffuses_everywhere() {
+            return Ok(());
+        }
+        let mean = if search.is_closed { sum(&disturbance) / cells as f64 } else { 0.0 };
+        let shift = search.rates.low / 1e4;
+        disturbance.iter_mut().for_each(|value| *value = shift * (*value - mean));
+        let size = mean_magnitude(&disturbance) / shift;
+        left.fill(0.0);
+        self.implicit.system.begin(shift);
+        let is_solved =
+            self.implicit.system.solve(space, (&mut disturbance, &mut left), |_| 1e-3 * size);
+        if is_solved && mean_magnitude(&left) <= REMEMBERED * size {
+            return Ok(());
+        }
+        Err(Error::undetermined(Some(self.place_of_largest(&left))))
+    }
+
+    /// The state that `u` comes to, and the steps taken.
+    fn settle(
+        &mut self,
+        search: Search,
+        mut u: Vec<f64>,
+        most_steps: usize,
+    ) -> Result<(Vec<f64>, u64), Error> {
+        let endless = ENDLESS / search.rates.low;
+        let (is_linear, mass) = (self.implicit.space.is_linear(), sum(&u));
+        let mut length = if is_linear { endless } else { 1.0 / search.rates.high };
+        let (mut change, mut last_size, mut endless_steps) = (vec![0.0; u.len()], f64::INFINITY, 0);
+        for steps in 1..=most_steps as u64 {
+            let new = match self.relax(search, &u, length) {
+                Ok(new) => new,
+                Err(error) if error.is_bad_input() && steps == 1 && is_linear => return Err(error),
+                Err(_) if self.is_at_rest(search, &u) => return Ok((u, steps)),
+                Err(_) => {
+                    length /= 8.0;
+                    continue;
+                }
+            };
+            let shortfall =
+                if search.is_closed { (mass - sum(&new)) / u.len() as f64 } else { 0.0 };
+            for ((change, u), new) in change.iter_mut().zip(&mut u).zip(new) {
+                (*change, *u) = (new + shortfall - *u, new + shortfall);
+            }
+            let (size, range) = (mean_magnitude(&change), Span::of(&u));
+            let scale = range.width().max(1e-5 * range.magnitude());
+            if length >= endless {
+                // A state of 0 has no scale of its own, and is neared by a factor at each step.
+                let has_vanished = range.magnitude() <= 1e-3 * size
+                    && self.is_at_rest(search, &vec![0.0; u.len()]);
+                if has_vanished {
+                    return Ok((vec![0.0; u.len()], steps));
+                }
+                if size <= SETTLED * scale || (size <= STAGNANT * scale && size > 0.3 * last_size) {
+                    return Ok((u, steps));
+                }
+                (last_size, endless_steps) = (size, endless_steps + 1);
+            }
+            if endless_steps > MOST_ENDLESS_STEPS {
+                break;
+            }
+            length = endless.min(length * if size < 0.01 * scale { 100.0 } else { 4.0 });
+        }
+        let peak = u[index_of_largest(&change)];
+        Err(Error::unsettled(peak, self.place_of_largest(&change)))
+    }
+
+    fn is_at_rest(&mut self, search: Search, u: &[f64]) -> bool {
+        self.lay_at(search.time, u).is_ok() && self.implicit.space.residual(u) <= 1e-15
+    }
+
+    /// One backward Euler step of this `length`.
+    fn relax(&mut self, search: Search, u: &[f64], length: f64) -> Result<Vec<f64>, Error> {
+        let range = Span::of(u);
+        self.source().examine(range, search.domain, search.time);
+        self.lay_at(search.time, u)?;
+        // A step that outran a reaction's growth could land on a state that nature never reaches.
+        if !self.implicit.space.is_linear() {
+            self.check_growth(search.time, length)?;
+        }
+        let mut known = u.to_vec();
+        if search.is_closed {
+            let excess = length * self.implicit.space.tally(u, true).net() / u.len() as f64;
+            known.iter_mut().for_each(|value| *value -= excess);
+        }
+        let (mut new, rounding) = (u.to_vec(), 64.0 * f64::EPSILON * range.magnitude());
+        let relative = if length * search.rates.low >= 1e3 { 0.1 * SETTLED } else { 1e-5 };
+        let mut precision = Precision { relative, scale: range.width(), rounding };
+        self.implicit.system.begin(1.0 / length);
+        self.implicit.solve(search.time, &known, &mut new, &mut precision)?;
+        if !search.is_closed {
+            self.implicit.close_budget(u, &mut new, 0.0);
+        }
+        Ok(new)
+    }
+
+    /// The range of a steady state other than `values`, if one is reached from well above or below.
+    fn other_state(&mut self, search: Search, values: &[f64]) -> Option<Span> {
+        let range = Span::of(values);
+        let scale = [range.magnitude(), 1.0].into_iter().find(|&scale| scale > 0.0)?;
+        let levels =
+            [range.high + scale, range.low - scale].map(|level| search.domain.clamp(level));
+        levels.into_iter().find_map(|level| {
+            let (mut other, _) =
+                self.settle(search, vec![level; values.len()], MOST_STEPS_TO_OTHER).ok()?;
+            let found = Span::of(&other);
+            combine(&mut other, 1.0, &[(-1.0, values)]);
+            (mean_magnitude(&other) > 1e-3 * scale).then_some(found)
+        })
+    }
+}
+
+/// A smooth positive field with no symmetry.
+fn disturbance(shape: [usize; 3]) -> Vec<f64> {
+    let [nx, ny, nz] = shape;
+    let part = |index: usize, count: usize| (index as f64 + 0.5) / count as f64;
+    let at = |cell: usize| {
+        let [x, y, z] = [part(cell / (ny * nz), nx), part(cell / nz % ny, ny), part(cell % nz, nz)];
+        4.0 + (5.0 * x - 0.7).sin() + (4.0 * y - 0.3).sin() + (3.0 * z + x * y).sin()
+    };
+    (0..nx * ny * nz).map(at).collect()
+}

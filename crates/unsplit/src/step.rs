@@ -1,0 +1,183 @@
+//! One step in time, and what will become of its error.
+
+use equation::{Error, Tally};
+use lanes::{Span, combine, sized};
+
+use crate::Unsplit;
+use crate::method::{DATA_TIMES, STAGES};
+use crate::solve::{Multigrid, mean_magnitude};
+use crate::stage::Precision;
+
+/// The e-foldings that a disturbance may grow by in a step. An implicit step would damp more.
+const MOST_GROWTH: f64 = 0.5;
+
+/// The part of a step by which its start is moved where a term is singular there.
+const NUDGE: f64 = 0.01;
+
+/// For u′ = λu this many times the embedded estimate is the error for each radian or e-folding. Once
+/// |λ| Δt is past 12, it must also be divided by the step's matrix, and multiplied by the same again.
+const UNDERESTIMATE: f64 = 4.0;
+
+/// A step to take.
+#[derive(Clone, Copy, Debug)]
+pub struct Step {
+    start: f64,
+    length: f64,
+    times: Span,
+    precision: f64,
+    scale: f64,
+}
+
+impl Step {
+    /// The step of this `length` from the time `start`, solved to about 1e-10 of the change in it.
+    pub fn new(start: f64, length: f64) -> Self {
+        Self { start, length, times: Span::EVERYTHING, precision: 1e-10, scale: 0.0 }
+    }
+
+    /// Reads the terms only within `times`, so that the step sees one side of a jump in time.
+    #[must_use]
+    pub fn within(self, times: Span) -> Self {
+        Self { times, ..self }
+    }
+
+    /// Solves each stage to a mean error of `precision` times `scale`, or times its change if more.
+    #[must_use]
+    pub fn solved_to(self, precision: f64, scale: f64) -> Self {
+        Self { precision, scale, ..self }
+    }
+
+    fn time(&self, part: f64) -> f64 {
+        self.times.clamp(self.start + part * self.length)
+    }
+}
+
+/// The result of a step.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Stepped {
+    /// The new cell averages.
+    pub values: Vec<f64>,
+    /// The mass that entered.
+    pub tally: Tally,
+    /// The mean over the cells of the error made for each radian or e-folding, or in all if the step
+    /// spans more than one.
+    pub error: f64,
+}
+
+impl Unsplit {
+    /// Takes `step` from the cell averages `old`. A shorter one may succeed where this gives
+    /// [`Error::Unstable`].
+    pub fn step(&mut self, old: &[f64], step: Step) -> Result<Stepped, Error> {
+        crate::among_threads(old.len(), || self.run_stages(old, step))
+    }
+
+    fn run_stages(&mut self, old: &[f64], step: Step) -> Result<Stepped, Error> {
+        // Terms may be singular at the very start, as a flux of 1/√t is.
+        let mut first = step.time(0.0);
+        match self.lay_at(first, old) {
+            Err(Error::NotFinite { .. } | Error::Unstable { .. }) => first = step.time(NUDGE),
+            outcome => outcome?,
+        }
+        let times = DATA_TIMES.map(|part| if part == 0.0 { first } else { step.time(part) });
+        let data = times.iter().map(|&time| self.implicit.space.side_data(time));
+        let data = data.collect::<Result<Vec<_>, _>>()?;
+        if first != step.time(0.0) {
+            self.lay_at(first, old)?;
+        }
+        self.check_growth(step.start, step.length)?;
+
+        let Self { implicit, method, slopes, known, .. } = self;
+        let (length, cells) = (step.length, old.len());
+        let shift = 1.0 / (method.gamma() * length);
+        implicit.system.begin(shift);
+        implicit.space.apply(old, true, sized(&mut slopes[0], cells));
+        combine(&mut slopes[0], length, &[]);
+        let weights = method.rows[STAGES - 1].map(|weight| weight * length);
+        let mut tally = Tally::default();
+        tally.add(weights[0], &implicit.space.tally(old, true));
+
+        let rounding = 8.0 * f64::EPSILON * mean_magnitude(old);
+        let mut precision = Precision { relative: step.precision, scale: step.scale, rounding };
+        let mut y = old.to_vec();
+        for stage in 1..STAGES {
+            let (earlier, own) = slopes.split_at_mut(stage);
+            let terms = method.rows[stage].into_iter().zip(earlier.iter().map(Vec::as_slice));
+            combine(sized(known, cells), 0.0, &terms.chain([(1.0, old)]).collect::<Vec<_>>());
+            if stage > 1 {
+                let guess =
+                    method.guesses[stage].into_iter().zip(earlier.iter().map(Vec::as_slice));
+                combine(&mut y, 0.0, &guess.chain([(1.0, old)]).collect::<Vec<_>>());
+            }
+            implicit.space.set_side_data(&data, &method.data[stage]);
+            implicit.solve(step.time(method.times[stage]), known, &mut y, &mut precision)?;
+            let rates = match stage {
+                _ if stage == STAGES - 1 => implicit.close_budget(old, &mut y, tally.net()),
+                _ if weights[stage] == 0.0 => Tally::default(),
+                _ => implicit.space.tally(&y, true),
+            };
+            tally.add(weights[stage], &rates);
+            // J y + f would magnify what the iteration has left, and this does not.
+            let inverse = 1.0 / method.gamma();
+            combine(sized(&mut own[0], cells), 0.0, &[(inverse, &y), (-inverse, known)]);
+        }
+
+        let estimate = method.estimate.map(|weight| UNDERESTIMATE * weight);
+        let terms: Vec<_> = estimate.into_iter().zip(slopes.iter().map(Vec::as_slice)).collect();
+        combine(known, 0.0, &terms);
+        // What is slaved to its forcing has a far smaller error than the embedded result has.
+        let filtered = &mut slopes[0];
+        combine(filtered, 0.0, &[(UNDERESTIMATE * shift, known)]);
+        implicit.system.precondition(&mut implicit.space, filtered);
+        if mean_magnitude(filtered) < mean_magnitude(known) {
+            std::mem::swap(filtered, known);
+        }
+        let error = mean_magnitude(known);
+        Ok(Stepped {
+            values: y,
+            tally: tally.times(implicit.space.model.grid.cell_volume()),
+            error,
+        })
+    }
+
+    /// Lays the equation about `u`, with the exact data of `time`.
+    pub(crate) fn lay_at(&mut self, time: f64, u: &[f64]) -> Result<(), Error> {
+        let data = self.implicit.space.side_data(time)?;
+        self.implicit.space.set_side_data(&[data], &[1.0]);
+        self.implicit.linearise(time, u)
+    }
+
+    pub(crate) fn check_growth(&mut self, time: f64, length: f64) -> Result<(), Error> {
+        let (rate, cell) = self.implicit.space.fastest_growth();
+        let allowed = MOST_GROWTH / length;
+        if rate <= allowed || self.implicit.outpaces_growth(allowed) {
+            return Ok(());
+        }
+        let model = &self.implicit.space.model;
+        Err(Error::unstable(model.place(model.grid.centre(cell)), time))
+    }
+
+    /// The mean of what is left of the last step's error after `wait`. Only diffusion and the source
+    /// are counted: the flow moves an error, and an implicit estimate would take that for damping.
+    pub fn lasting_error(&mut self, wait: f64) -> f64 {
+        let Self { implicit, known, slopes, .. } = self;
+        let growth = implicit.space.fastest_growth().0;
+        if growth * wait > 1.0 {
+            return mean_magnitude(known);
+        }
+        // 1/(1 + x/2)² is never below exp(-x).
+        let shift = 2.0 / wait;
+        let mut damping = Multigrid::new(implicit.space.damping(shift));
+        let left = &mut slopes[0];
+        left.clone_from(known);
+        for _ in 0..2 {
+            combine(left, shift, &[]);
+            damping.solve(left);
+        }
+        mean_magnitude(left)
+    }
+
+    /// The rate at which diffusion and the source damp the last step's error, on the whole.
+    pub fn damping_rate(&self) -> f64 {
+        self.implicit.space.damping_rate(&self.known)
+    }
+}

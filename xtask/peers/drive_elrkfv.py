@@ -1,4 +1,4 @@
-"""The elrkfv program, run from a case file with only the cells and the CFL number chosen."""
+"""The elrkfv program, run from a case file with at most the cells and the CFL number chosen."""
 
 import json
 import subprocess
@@ -8,12 +8,13 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from problems import Array, Problem
-from race import Setting, SolveError, grids_from
+from bounded_problems import BoundedProblem
+from problems import Array
+from race import GRIDS, AnyProblem, Setting, SolveError, grids_from
 
 CASES = Path(__file__).parent / "cases"
 
-# For each problem: its case file, the coarsest grid, and the CFL numbers to try.
+# For each periodic problem: its case file, the coarsest grid, and the CFL numbers to try.
 SEARCH: dict[str, tuple[str, int, tuple[float, ...]]] = {
     "rotation": ("rotation.toml", 32, (24, 16, 32, 12, 64)),
     "swirl": ("swirl.toml", 64, (48, 64, 56, 40, 32)),
@@ -24,11 +25,15 @@ SEARCH: dict[str, tuple[str, int, tuple[float, ...]]] = {
 }
 
 
-def solve(program: Path, case: Path, cfl: float, cells: int, end: float) -> tuple[float, Array]:
+def solve(
+    program: Path, case: Path, cfl: float | None, cells: int, end: float
+) -> tuple[float, Array]:
     with TemporaryDirectory() as folder:
         result = Path(folder) / "result.npy"
         command = [str(program), "run", str(case), "--json", "--threads=1", f"--out={result}"]
-        command += [f"--set=domain.cells={cells}", f"--set=time.cfl={cfl}", f"--set=time.end={end}"]
+        command += [f"--set=domain.cells={cells}", f"--set=time.end={end}"]
+        if cfl is not None:
+            command.append(f"--set=time.cfl={cfl}")
         finished = subprocess.run(command, capture_output=True, text=True, check=False)
         if finished.returncode == 1:
             raise SolveError(finished.stderr.strip())
@@ -37,7 +42,10 @@ def solve(program: Path, case: Path, cfl: float, cells: int, end: float) -> tupl
         return json.loads(finished.stdout)["solve_seconds"], np.load(result)
 
 
-def settings(problem: Problem, program: Path) -> list[Setting]:
+def settings(problem: AnyProblem, program: Path) -> list[Setting]:
+    if isinstance(problem, BoundedProblem):
+        at_defaults = partial(solve, program, CASES / f"{problem.name}.toml", None)
+        return [Setting("elrkfv defaults", at_defaults, (5, 6, *GRIDS))]
     case, coarsest, numbers = SEARCH[problem.name]
     return [
         Setting(

@@ -2,16 +2,24 @@
 
 import argparse
 import json
+from collections.abc import Mapping
 from dataclasses import asdict
 from importlib import import_module
 from math import inf
 from pathlib import Path
 
 import drive_elrkfv
+from bounded_problems import BOUNDED_PROBLEMS
 from problems import PROBLEMS
-from race import race, sample
+from race import AnyProblem, race, sample
 
 SHOCK_REFERENCE_CELLS = 3200
+# The problems that each solver is raced on.
+ENTRIES: dict[str, Mapping[str, AnyProblem]] = {
+    "elrkfv": {**PROBLEMS, **BOUNDED_PROBLEMS},
+    **dict.fromkeys(["clawpack", "mpdata", "pypde", "spectral"], PROBLEMS),
+    **dict.fromkeys(["scipy", "fipy"], BOUNDED_PROBLEMS),
+}
 
 
 def main() -> None:
@@ -19,7 +27,7 @@ def main() -> None:
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("classic-error", help="print the error that is the shock's target")
     racing = commands.add_parser("race", help="time a solver to the target errors")
-    racing.add_argument("solver", choices=["elrkfv", "clawpack", "mpdata", "pypde", "spectral"])
+    racing.add_argument("solver", choices=ENTRIES)
     racing.add_argument("--target", action="append", required=True, metavar="PROBLEM=L1")
     racing.add_argument("--max-cells", type=int, default=inf)
     racing.add_argument("--program", type=Path, default=Path("elrkfv"))
@@ -33,7 +41,11 @@ def main() -> None:
         return
 
     for name, target in (pair.split("=") for pair in options.target):
-        problem = PROBLEMS[name]
+        if name not in ENTRIES["elrkfv"]:
+            parser.error(f"no problem is named {name}")
+        problem = ENTRIES[options.solver].get(name)
+        if problem is None:
+            continue
         if options.solver == "elrkfv":
             settings = drive_elrkfv.settings(problem, options.program)
         else:

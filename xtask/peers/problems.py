@@ -1,4 +1,4 @@
-"""The benchmark problems, all periodic, and the one error measure that every solver gets."""
+"""The periodic benchmark problems, and the one error measure that every solver gets on them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

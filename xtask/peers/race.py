@@ -6,7 +6,10 @@ from dataclasses import dataclass
 from math import exp, inf, isfinite, log
 from statistics import fmean
 
+from bounded_problems import BoundedProblem
 from problems import Array, Problem
+
+AnyProblem = Problem | BoundedProblem
 
 # Each is about a quarter finer than the one before, and quick for an FFT.
 GRIDS = (
@@ -52,7 +55,7 @@ def grids_from(coarsest: int) -> tuple[int, ...]:
     return tuple(cells for cells in GRIDS if cells >= coarsest)
 
 
-def sample(problem: Problem, setting: Setting, cells: int) -> Sample:
+def sample(problem: AnyProblem, setting: Setting, cells: int) -> Sample:
     """The error, and the best of a few times, each averaged over the problem's final times."""
     times, errors = [], []
     for end in problem.ends:
@@ -76,7 +79,7 @@ def seconds_at(target: float, coarse: Sample, fine: Sample) -> float | None:
 
 
 def climb(
-    problem: Problem, setting: Setting, target: float, max_cells: float, to_beat: float
+    problem: AnyProblem, setting: Setting, target: float, max_cells: float, to_beat: float
 ) -> Curve:
     """Refines the grid until the target is reached, or is out of reach in good time."""
     grids = [cells for cells in setting.grids if cells <= max_cells]
@@ -104,7 +107,9 @@ def climb(
     return Curve(setting.name, samples, beyond, extrapolated=True)
 
 
-def race(problem: Problem, settings: list[Setting], target: float, max_cells: float) -> list[Curve]:
+def race(
+    problem: AnyProblem, settings: list[Setting], target: float, max_cells: float
+) -> list[Curve]:
     """A curve for each setting. The likeliest winner should come first, to cut the rest short."""
     curves: list[Curve] = []
     for setting in settings:

@@ -18,7 +18,7 @@ use crate::report::{self, Report};
 
 const OURS: &str = "elrkfv";
 const SPECTRAL: &str = "spectral";
-const PEERS: [&str; 3] = ["clawpack", "mpdata", "pypde"];
+const PEERS: [&str; 5] = ["clawpack", "mpdata", "pypde", "scipy", "fipy"];
 
 struct Benchmark {
     name: &'static str,
@@ -30,13 +30,16 @@ struct Benchmark {
 }
 
 #[rustfmt::skip]
-const BENCHMARKS: [Benchmark; 6] = [
+const BENCHMARKS: [Benchmark; 9] = [
     Benchmark { name: "rotation", title: "Rotation", target: Some(1e-6), floor: 10.0 },
     Benchmark { name: "swirl", title: "Swirl, there and back", target: Some(1e-6), floor: 20.0 },
     Benchmark { name: "half-swirl", title: "Swirl, stopped half way", target: Some(1e-4), floor: 20.0 },
     Benchmark { name: "advection-diffusion", title: "2D advection-diffusion", target: Some(1e-6), floor: 5.0 },
     Benchmark { name: "viscous-burgers", title: "1D viscous Burgers", target: Some(1e-6), floor: 5.0 },
     Benchmark { name: "shock", title: "Burgers with a shock", target: None, floor: 2.0 },
+    Benchmark { name: "plate", title: "2D heated plate", target: Some(1e-5), floor: 20.0 },
+    Benchmark { name: "channel", title: "2D channel with decay", target: Some(3e-5), floor: 20.0 },
+    Benchmark { name: "block", title: "3D block, heated in cycles", target: Some(3e-4), floor: 20.0 },
 ];
 
 #[derive(clap::Args)]

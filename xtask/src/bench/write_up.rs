@@ -41,7 +41,8 @@ pub fn sections(targets: &[(&Benchmark, f64)], curves: &[Curve], with_peers: boo
         "Seconds to the target error",
         "Each solver runs on finer and finer grids at each of its settings, and its time is \
          interpolated at the target L1 error. A time marked ~ is extrapolated. Compilation and \
-         set-up are not counted. elrkfv runs from a case file with the default scheme.",
+         set-up are not counted. elrkfv runs from a case file with the default scheme, and on the \
+         problems with sides it chooses its own steps too.",
         &["Problem", "L1 error", "elrkfv", "Seconds", "Best peer", "Seconds", "Ratio", "Floor"],
     );
     let mut spectral = Section::new(
@@ -141,6 +142,8 @@ mod tests {
         assert_eq!(verdict(&[ours, slow, (SPECTRAL, 0.1, false)]), Verdict::Met);
         assert_eq!(verdict(&[ours, slow, ("mpdata", 9.0, true)]), Verdict::Missed);
         assert!(verdict(&[(OURS, 1.0, true), slow]).is_bad());
+        assert_eq!(verdict(&[ours, ("scipy", 11.0, false)]), Verdict::Met);
+        assert_eq!(verdict(&[ours, ("scipy", 11.0, false), ("fipy", 9.0, false)]), Verdict::Missed);
         assert!(verdict(&[ours]).is_bad());
     }
 }

@@ -143,6 +143,7 @@ impl SolverBuilder {
             fixed_engine: self.choices.fixed_engine()?,
             chosen_bounds: scheme.bounds.map(|(low, high)| Span { low, high }),
             implies_bounds: self.choices.implies_bounds(&model),
+            explicit_scheme: scheme.explicit_stand_in(&self.choices, &model),
             first_survey: survey,
             start: self.start,
             end: self.end,

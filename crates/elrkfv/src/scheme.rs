@@ -190,13 +190,10 @@ impl Scheme {
             return Err(Error::backward_sweep(splitting.name(), obstacle));
         }
 
-        // Low-order methods are weakly unstable at any step, so they get a small one.
-        let stable = integrator.stable_courant();
-        let strong = if integrator.order() > 2 { integrator.ssp_coefficient() } else { 0.0 };
-        let shock_courant = (0.42 * stable).max(0.33 * strong).max(0.1);
+        let [smooth_courant, shock_courant] = courant_numbers(&integrator);
         Ok(Self {
             engine: Engine::Lines,
-            smooth_courant: (0.7 * stable).max(shock_courant),
+            smooth_courant,
             shock_courant,
             integrator,
             splitting,
@@ -204,6 +201,20 @@ impl Scheme {
             characteristics,
             bounds: choices.bounds.filter(|(low, high)| low.is_finite() || high.is_finite()),
             is_guarded,
+        })
+    }
+
+    /// This scheme with an explicit integrator, if the integrator was left open and only diffusion on
+    /// traced paths made it implicit.
+    pub(crate) fn explicit_stand_in(&self, choices: &Choices, model: &Model) -> Option<Self> {
+        let is_open = choices.integrator.is_none()
+            && self.is_guarded
+            && self.characteristics == Characteristics::Traced;
+        (is_open && model.has_diffusion() && !model.has_reaction()).then(|| {
+            let is_second_order = self.time_order(model) == 2 && model.source.is_none();
+            let integrator = if is_second_order { Tableau::ssprk3() } else { Tableau::rk4() };
+            let [smooth_courant, shock_courant] = courant_numbers(&integrator);
+            Self { integrator, smooth_courant, shock_courant, ..self.clone() }
         })
     }
 
@@ -241,6 +252,15 @@ impl Scheme {
     pub fn bounds(&self) -> Option<(f64, f64)> {
         self.bounds
     }
+}
+
+/// The Courant numbers that `integrator` is trusted with: where u is smooth, and at a shock.
+fn courant_numbers(integrator: &Tableau) -> [f64; 2] {
+    // Low-order methods are weakly unstable at any step, so they get a small one.
+    let stable = integrator.stable_courant();
+    let strong = if integrator.order() > 2 { integrator.ssp_coefficient() } else { 0.0 };
+    let shock_courant = (0.42 * stable).max(0.33 * strong).max(0.1);
+    [(0.7 * stable).max(shock_courant), shock_courant]
 }
 
 impl fmt::Display for Scheme {

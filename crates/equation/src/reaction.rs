@@ -21,7 +21,7 @@ const REACH: f64 = 0.9;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct States {
     /// Outside it the reaction goes on in a straight line, which never repels u.
-    domain: Span,
+    pub(crate) domain: Span,
     spacing: f64,
     /// The values of u at which the source jumps.
     pub(crate) jumps: Vec<f64>,

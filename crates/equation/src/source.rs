@@ -10,6 +10,9 @@ use crate::{Averaged, Model, Moments, Product, Sites, Term, Variable};
 /// The places at which a reaction that varies in space is searched for jumps in u.
 const SEARCHED: usize = 16;
 
+/// The growth of the range of u after which the source is examined again.
+const OUTGROWN: f64 = 4.0;
+
 /// The source as forcing + rate × u + reactions, in the cells.
 #[derive(Debug)]
 pub struct CellSource {
@@ -20,6 +23,8 @@ pub struct CellSource {
     /// Where a reaction is too narrow for its Gauss points, its true averages at two states.
     narrow: Vec<[(f64, Term, Averaged); 2]>,
     states: States,
+    /// The values of u that `states` was made for.
+    range: Span,
     time: f64,
 }
 
@@ -52,7 +57,7 @@ impl CellSource {
             reactions.push(Reaction::new(weight, factor));
         }
         let states = States::new(Span::EVERYTHING, scale);
-        Self { sites, forcing, rate, reactions, narrow, states, time: probe_times[0] }
+        Self { sites, forcing, rate, reactions, narrow, states, range, time: probe_times[0] }
     }
 
     /// Whether the source is nonlinear in u.
@@ -63,7 +68,7 @@ impl CellSource {
     /// Prepares for values of u in and near `range`, on which the source is trusted in `domain`.
     pub fn examine(&mut self, range: Span, domain: Span, time: f64) {
         let scale = range.width().max(1e-4 * range.magnitude());
-        self.states = States::new(domain, scale);
+        (self.states, self.range) = (States::new(domain, scale), range);
         let reach = range.width().max(0.1 * range.magnitude()).max(1e-280);
         let searched = Span { low: range.low - reach, high: range.high + reach };
         let mut found = Vec::new();
@@ -78,6 +83,16 @@ impl CellSource {
         found.sort_unstable_by(f64::total_cmp);
         found.dedup();
         self.states.jumps = found;
+    }
+
+    /// Examines the source anew if u has far outgrown the range that it was examined for.
+    pub fn follow(&mut self, u: &[f64]) {
+        let range = Span::of(u);
+        if range.width() > OUTGROWN * self.range.width().max(1e-4 * self.range.magnitude())
+            && range.width().is_finite()
+        {
+            self.examine(range.join(self.range), self.states.domain, self.time);
+        }
     }
 
     /// The values of u at which the source was last found to jump.

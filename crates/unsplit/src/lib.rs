@@ -21,6 +21,7 @@
 #[macro_use]
 extern crate lanes;
 
+mod fate;
 mod layout;
 mod method;
 mod solve;

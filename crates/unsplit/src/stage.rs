@@ -3,6 +3,7 @@
 use equation::{Error, Tally};
 use lanes::{combine, index_of_largest, sized, sum_chunks};
 
+use crate::fate::Filters;
 use crate::solve::{System, mean_magnitude};
 use crate::space::Space;
 
@@ -37,6 +38,7 @@ impl Precision {
 pub(crate) struct Implicit {
     pub(crate) space: Space,
     pub(crate) system: System,
+    pub(crate) filters: Option<Filters>,
     residual: Vec<f64>,
     update: Vec<f64>,
     /// The times that the equation has been laid anew, for the count of work.
@@ -48,6 +50,7 @@ impl Implicit {
         Self {
             space,
             system: System::default(),
+            filters: None,
             residual: Vec::new(),
             update: Vec::new(),
             linearisations: 0,
@@ -58,6 +61,7 @@ impl Implicit {
         let outcome = self.space.linearise(time, u);
         if outcome != Ok(false) {
             self.system.outdate();
+            self.filters = None;
         }
         match outcome {
             // It may be only a poor iterate that has left the source's domain.
@@ -130,6 +134,7 @@ impl Implicit {
     fn relinearise(&mut self, time: f64, y: &mut [f64], allowed: f64) -> Result<bool, Error> {
         self.linearisations += 1;
         let old = std::mem::take(&mut self.space.reaction);
+        self.space.source.follow(y);
         self.linearise(time, y)?;
         let (shift, new) = (self.system.shift(), &self.space.reaction);
         let bend = |cell: usize| {

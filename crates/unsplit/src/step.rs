@@ -1,12 +1,12 @@
-//! One step in time, and what will become of its error.
+//! One step in time.
 
 use equation::{Error, Tally};
 use lanes::{Span, combine, sized};
 
 use crate::Unsplit;
 use crate::method::{DATA_TIMES, STAGES};
-use crate::solve::{Multigrid, mean_magnitude};
-use crate::stage::Precision;
+use crate::solve::mean_magnitude;
+use crate::stage::{Implicit, Precision};
 
 /// The e-foldings that a disturbance may grow by in a step. An implicit step would damp more.
 const MOST_GROWTH: f64 = 0.5;
@@ -139,6 +139,22 @@ impl Unsplit {
         })
     }
 
+    /// A rough picture of the solution after `step`, however long that is. There is none if the source
+    /// makes u grow.
+    pub fn forecast(&mut self, old: &[f64], step: Step) -> Option<Vec<f64>> {
+        self.lay_at(step.time(0.5), old).ok()?;
+        let Implicit { space, system, .. } = &mut self.implicit;
+        if space.fastest_growth().0 * step.length > MOST_GROWTH {
+            return None;
+        }
+        let mut values = vec![0.0; old.len()];
+        space.apply(old, true, &mut values);
+        system.begin(1.0 / step.length);
+        system.precondition(space, &mut values);
+        combine(&mut values, 1.0, &[(1.0, old)]);
+        lanes::all_finite(&values).then_some(values)
+    }
+
     /// Lays the equation about `u`, with the exact data of `time`.
     pub(crate) fn lay_at(&mut self, time: f64, u: &[f64]) -> Result<(), Error> {
         let data = self.implicit.space.side_data(time)?;
@@ -154,30 +170,5 @@ impl Unsplit {
         }
         let model = &self.implicit.space.model;
         Err(Error::unstable(model.place(model.grid.centre(cell)), time))
-    }
-
-    /// The mean of what is left of the last step's error after `wait`. Only diffusion and the source
-    /// are counted: the flow moves an error, and an implicit estimate would take that for damping.
-    pub fn lasting_error(&mut self, wait: f64) -> f64 {
-        let Self { implicit, known, slopes, .. } = self;
-        let growth = implicit.space.fastest_growth().0;
-        if growth * wait > 1.0 {
-            return mean_magnitude(known);
-        }
-        // 1/(1 + x/2)² is never below exp(-x).
-        let shift = 2.0 / wait;
-        let mut damping = Multigrid::new(implicit.space.damping(shift));
-        let left = &mut slopes[0];
-        left.clone_from(known);
-        for _ in 0..2 {
-            combine(left, shift, &[]);
-            damping.solve(left);
-        }
-        mean_magnitude(left)
-    }
-
-    /// The rate at which diffusion and the source damp the last step's error, on the whole.
-    pub fn damping_rate(&self) -> f64 {
-        self.implicit.space.damping_rate(&self.known)
     }
 }

@@ -31,7 +31,7 @@ pub(crate) struct Reach {
     /// The farthest that one may turn out to go, without the step being done again.
     pub(super) room: f64,
     /// The distance from which a cut end is not felt.
-    pub(super) halo: usize,
+    pub(crate) halo: usize,
 }
 
 impl Reach {

@@ -103,7 +103,9 @@ fn close_seam(line: &Window<'_>, values: &mut [f64], node: usize, mass: f64) -> 
         std::array::from_fn(|offset| (node + values.len() + offset - 2) % values.len());
     let local = Span::of(&near.map(|cell| values[cell]));
     let rounding = 1e-12 * local.magnitude() * (1.0 + line.sweep.reach.cells + line.frame.abs());
-    if mass.abs() > local.width() + SEAM_TOLERANCE * line.sweep.weno.scale() + rounding {
+    let exceeds = |scale: f64| mass.abs() > local.width() + SEAM_TOLERANCE * scale + rounding;
+    // A field that starts from nothing has no range but the one that this step gives it.
+    if exceeds(line.sweep.weno.scale()) && exceeds(Span::of(values).width()) {
         return Err(line.unstable(node));
     }
     let [_, left, right, _] = near;

@@ -93,6 +93,9 @@ impl Solver {
         (trial.control.ceiling, trial.control.next_check) = (Some(step), 0);
         trial.control.race = Race { engine: Some(engine), ..Race::default() };
         let Ok((_, Ok(Attempt::Taken(taken)))) = self.attempt(engine, stretch, &mut trial) else {
+            // A try that was far off is not worth repeating soon.
+            next.control.race.losses +=
+                u32::from(trial.control.ceiling.is_some_and(|left| left < 0.5 * step));
             return None;
         };
         // Substeps, or a stop in the way, may have made the step dearer than was thought.
@@ -183,6 +186,9 @@ impl Solver {
         let passes = outlook
             .as_mut()
             .map(|all| all.unsplit(&setup.model, setup.first_survey.range).take_passes());
+        if knob!("TR", 0.0) > 0.0 {
+            eprintln!("   passes {passes:?} {:?}", outcome.as_ref().err());
+        } // KNOB
         next.control.race.work += unsplit_work(passes.unwrap_or_default());
         Ok((plan.step, outcome))
     }

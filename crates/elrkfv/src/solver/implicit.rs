@@ -14,8 +14,8 @@ use crate::{Error, Progress};
 const GRID_ERROR: f64 = 0.005;
 const LOOSEST: f64 = 3e-5;
 
-/// The relative error that a step may make even if it will all be damped.
-const PASSING_ERROR: f64 = 3e-3;
+/// The relative error that a step of a linear equation may make if it will all be damped.
+const PASSING_ERROR: f64 = 1e-2;
 
 /// The part of the allowed error to which stages are solved, and their precision with a given step.
 const ITERATION_SHARE: f64 = 0.1;
@@ -28,8 +28,16 @@ const ESTIMATE_CONSTANT: f64 = 9.2e-4;
 /// thoroughly that its estimate took it for gone.
 const FIRST_PASSAGES: f64 = 4.0;
 
+/// The part of the solution by which its mean may pass a bound.
+const SLACK: f64 = 1e-12;
+
+/// The part of the time to the target that the first step tries, and the power of the step that its
+/// error goes as when the data do not fit the sides.
+const FIRST_SHARE: f64 = 0.015;
+const ROUGH_ORDER: f64 = 1.5;
+
 /// The factors by which a step may change, and those by which it is not worth changing.
-const CHANGE: Span = Span { low: 0.1, high: 5.0 };
+const CHANGE: Span = Span { low: 0.03, high: 5.0 };
 const HELD: Span = Span { low: 0.95, high: 1.2 };
 
 /// The next step for the unsplit engine to try.
@@ -38,6 +46,8 @@ pub(super) struct Plan {
     pub(super) step: f64,
     pub(super) arrival: f64,
     wanted: f64,
+    /// Whether it starts the run, or follows a jump in time.
+    is_fresh: bool,
 }
 
 impl Solver {
@@ -48,8 +58,7 @@ impl Solver {
         let mut survey = surveyor.begin(model, field.values(), stretch.times.clamp(time))?;
         outlook.examine_source(&survey, stretch.times.clamp(time));
         let left = stretch.stop - time;
-        let is_fresh =
-            next.control.ceiling.is_none() && next.steps == 0 || time < stretch.times.low;
+        let is_fresh = next.steps == 0 || time < stretch.times.low;
         let mut longest = next.control.ceiling.unwrap_or(f64::INFINITY);
         if is_fresh || setup.request.cfl.is_some() {
             let ahead = setup.wanted(&survey, next.control.fastest).min(longest).min(left);
@@ -57,6 +66,9 @@ impl Solver {
         }
         if is_fresh {
             longest = longest.min(FIRST_PASSAGES / survey.passages_per_time(model));
+            if setup.request.goal != Goal::Safe {
+                longest = longest.min(FIRST_SHARE * (stretch.target - time));
+            }
         }
         let wanted = setup.wanted(&survey, next.control.fastest);
         next.control.fastest = next.control.fastest.max(survey.cells_per_time(model)).min(f64::MAX);
@@ -66,7 +78,7 @@ impl Solver {
             step = left / 2.0;
         }
         let (step, arrival) = land(time, step, 1, stretch.stop);
-        Ok(Plan { survey, step, arrival, wanted })
+        Ok(Plan { survey, step, arrival, wanted, is_fresh })
     }
 
     /// Tries the step planned. If it is too inaccurate, lowers the ceiling.
@@ -89,29 +101,66 @@ impl Solver {
         if damping_varies(model) {
             wait = outlook.signals.limit(arrival, wait.min(stretch.stop - arrival)).0;
         }
+        let smooth = outlook.signals.limit(next.time, stretch.stop - next.time).0;
         let engine = outlook.unsplit(model, setup.first_survey.range);
 
+        if plan.is_fresh && next.control.foreseen.is_none() && setup.request.goal != Goal::Safe {
+            // A start from nothing is alike at every scale, and its errors matter beside what is to come.
+            let forecast = engine.forecast(old, Step::new(next.time, smooth).within(stretch.times));
+            let norm = forecast.map_or(0.0, |values| judge.allowance(&values, next).norm);
+            let grows = norm > judge.allowance(old, next).norm;
+            next.control.foreseen = Some([if grows { norm } else { 0.0 }, next.time + smooth]);
+        }
         let before = judge.allowance(old, next);
+        let is_rough_start = plan.is_fresh;
         let precision = match setup.request.goal {
             Goal::Safe => FIXED_PRECISION,
             _ => ITERATION_SHARE * before.tolerance,
         };
-        let scale = before.norm.min(1e-4 * before.room / precision);
+        // In a box that is all but full or empty, an error past the bound would have nowhere to go.
+        let slack = SLACK * before.largest_variation / old.len() as f64 + before.rounding;
+        let scale = if before.room == 0.0 {
+            before.norm
+        } else {
+            before.norm.min((1e-4 * before.room.abs()).max(0.1 * slack) / precision)
+        };
         let stepped = engine.step(
             old,
             Step::new(next.time, step).within(stretch.times).solved_to(precision, scale),
         )?;
         let after = judge.allowance(&stepped.values, next);
         let ratio = judge.ratio(engine, (old, &stepped), &after, [step, wait, stretch.run]);
+        let overfills = before.room > 0.0 && after.room < -slack;
+        let ratio = if overfills { ratio.max(8.0) } else { ratio };
         let ratio = if step <= NEGLIGIBLE * stretch.run { ratio.min(0.1) } else { ratio };
 
+        if knob!("TR", 0.0) > 0.0 {
+            eprint!(
+                "t {:.3e} h {:.3e} ratio {ratio:.2e} err/norm {:.1e} tol {:.1e} norm {:.1e} room {:.1e}",
+                next.time / stretch.run,
+                step / stretch.run,
+                stepped.error / after.norm,
+                after.tolerance,
+                after.norm,
+                after.room
+            );
+        } // KNOB
         let control = &mut next.control;
-        let factor =
-            if ratio.is_nan() { CHANGE.low } else { CHANGE.clamp(0.85 * ratio.powf(-0.25)) };
+        control.ceiling.take_if(|_| plan.is_fresh);
+        let factor = if ratio.is_nan() {
+            CHANGE.low
+        } else {
+            CHANGE.clamp(
+                0.85 * ratio.powf(if is_rough_start && ratio > 1.0 {
+                    -1.0 / ROUGH_ORDER
+                } else {
+                    -0.25
+                }),
+            )
+        };
         if ratio.is_nan() || ratio > 1.0 {
             control.ceiling = Some(factor * step);
-            // A start from nothing is alike at every scale, and its errors matter beside what is to come.
-            if stepped.error < after.norm && after.norm > before.norm {
+            if plan.is_fresh && stepped.error < after.norm && after.norm > before.norm {
                 control.foreseen = Some([after.norm, arrival]);
             }
             return Ok(Attempt::TooInaccurate);
@@ -154,12 +203,19 @@ struct Allowance {
     tolerance: f64,
     /// The error that no shorter step would remove.
     floor: f64,
+    rounding: f64,
     /// How far the mean is from the nearer bound.
     room: f64,
     largest_variation: f64,
 }
 
 impl Judge<'_> {
+    fn passing_error(&self) -> f64 {
+        let Setup { model, request, .. } = self.setup;
+        let is_linear = model.is_linear() && !model.has_nonlinear_source();
+        if is_linear && request.goal != Goal::Safe { PASSING_ERROR } else { SAFE_ERROR }
+    }
+
     fn allowance(&self, values: &[f64], progress: &Progress) -> Allowance {
         let (model, cells) = (&self.setup.model, values.len() as f64);
         let Size { net, content, norm, largest_variation } =
@@ -177,11 +233,11 @@ impl Judge<'_> {
         };
         let rounding = 64.0 * f64::EPSILON * content / cells;
         let room = (net / cells - self.bounds.low).min(self.bounds.high - net / cells);
-        let room = room.abs().max(1e-12 * largest_variation / cells);
         Allowance {
             norm,
             tolerance,
             floor: rounding + progress.control.repaired,
+            rounding,
             room,
             largest_variation,
         }
@@ -195,13 +251,12 @@ impl Judge<'_> {
         allowance: &Allowance,
         [step, wait, run]: [f64; 3],
     ) -> f64 {
-        let &Allowance { norm, tolerance, floor, room, .. } = allowance;
+        let &Allowance { norm, tolerance, floor, .. } = allowance;
         let error = stepped.error;
         if error == 0.0 {
             return 0.0;
         }
-        // In a box that is all but full or empty, an error past the bound would have nowhere to go.
-        let passing = error / ((PASSING_ERROR.max(tolerance) * norm).min(0.3 * room) + floor);
+        let passing = error / (self.passing_error().max(tolerance) * norm + floor);
         if self.setup.request.goal == Goal::Safe {
             return passing;
         }

@@ -8,15 +8,18 @@ use timestepping::step_factor;
 
 use super::proposal::Proposal;
 use super::{Attempt, NEGLIGIBLE, Setup, Solver, Stretch, Taken};
-use crate::control::{Comparison, Goal, Trial};
+use crate::control::{Comparison, Goal, Survey, Trial};
 use crate::stepper::{Stepped, Stepper, Stride};
-use crate::{Error, Progress, jumps, split_source};
+use crate::{Error, Progress, Scheme, jumps, split_source};
 
 /// The most steps between two checks of a step that the user chose.
 const LONGEST_UNCHECKED: f64 = 32.0;
 
 /// A step is not changed by a factor in this range, and so keeps its factored matrices.
 const HELD: Span = Span { low: 0.92, high: 1.1 };
+
+/// The D Δt/Δx² up to which explicit stages are stable, however much the step squeezes a cell.
+const WEAK_DIFFUSION: f64 = 0.02;
 
 /// The sweeps, and a source that takes steps of its own about them.
 struct Sweeps<'a> {
@@ -53,6 +56,17 @@ impl Sweeps<'_> {
     }
 }
 
+impl Setup {
+    /// The scheme for one step. Where diffusion is very weak, its stages need no solves.
+    fn scheme_for(&self, survey: &Survey, step: f64) -> &Scheme {
+        let mut axes = self.model.directions.iter().zip(&survey.speeds);
+        let is_weak = axes.all(|(each, speeds)| {
+            speeds.diffusivities.magnitude() * step <= WEAK_DIFFUSION * each.axis.width().powi(2)
+        });
+        self.explicit_scheme.as_ref().filter(|_| is_weak).unwrap_or(&self.scheme)
+    }
+}
+
 impl Solver {
     /// Tries the step proposed. If it is too inaccurate, lowers the ceiling.
     pub(super) fn attempt_on_lines(
@@ -62,11 +76,12 @@ impl Solver {
         next: &mut Progress,
     ) -> Result<Attempt, Error> {
         let Self { setup, steppers, field, outlook, .. } = self;
-        let Setup { scheme, request, .. } = &*setup;
+        let request = &setup.request;
         let &Proposal { step, count, splits_source, .. } = proposal;
         let without_source = splits_source.then(|| setup.model.without_source());
         let model = without_source.as_ref().unwrap_or(&setup.model);
         let forcing = outlook.as_ref().map_or(0.0, |outlook| outlook.signals.forcing);
+        let scheme = setup.scheme_for(&proposal.survey, step);
         let mut sweeps = Sweeps {
             stepper: steppers.get(setup, model)?,
             source: outlook.as_mut().filter(|_| splits_source).map(|outlook| outlook.source()),
@@ -130,6 +145,13 @@ impl Solver {
                 sweeps.stepper.recycle(other.values);
             }
             let (factor, control) = (step_factor(ratio, order), &mut next.control);
+            if knob!("TR", 0.0) > 0.0 {
+                eprintln!(
+                    "L t {:.3e} h {step:.3e} safe {:.2e} ratio {ratio:.2e}",
+                    next.time,
+                    setup.safe(&proposal.survey)
+                );
+            } // KNOB
             if ratio.is_nan() || ratio > 1.0 {
                 control.ceiling = Some(factor * step);
                 sweeps.stepper.recycle(result.values);

@@ -42,6 +42,8 @@ impl Request {
 pub(crate) struct Setup {
     pub(crate) model: Model,
     pub(crate) scheme: Scheme,
+    /// The same with an explicit integrator, if that may stand in.
+    pub(crate) explicit_scheme: Option<Scheme>,
     pub(crate) request: Request,
     pub(crate) start: f64,
     pub(crate) end: Option<f64>,

@@ -4,11 +4,12 @@
 //! accurate enough, it keeps the run. Each try waits for work of several times its own cost, and twice
 //! as long after each loss, so tries cost little.
 
-use equation::{Model, differences};
+use equation::{Direction, Model, differences};
 
 use super::Setup;
 use crate::Engine;
-use crate::control::{SHOCK_PECLET, Survey};
+use crate::control::{SHOCK_PECLET, Speeds, Survey};
+use crate::line::Reach;
 use crate::progress::Race;
 
 /// Nominal nanoseconds for each cell: a step on one line, without diffusion or a source and with,
@@ -98,12 +99,33 @@ impl Setup {
         } else {
             PERIODIC_HANDICAP
         };
-        let even = self.typical_work(other) * race.time / race.work;
-        match other {
-            Engine::Unsplit => (!survey.may_shock(model)).then_some(MARGIN * handicap * even),
-            _ => Some(MARGIN / handicap * even)
-                .filter(|&step| model.has_convection() && step <= self.safe(survey)),
+        let rate = race.work / race.time;
+        if other == Engine::Unsplit {
+            return (!survey.may_shock(model))
+                .then(|| MARGIN * handicap * self.typical_work(other) / rate);
         }
+        // Lines gain from the flow alone, and only until a sweep would flush or balance its line.
+        let longest = self.safe(survey).min(1.0 / survey.relaxation_rate(model));
+        let first = MARGIN / handicap * self.typical_work(other) / rate;
+        let steps = (0..4).map(|doublings| first * f64::from(1 << doublings));
+        let wins = |&step: &f64| self.substeps(survey, step) * first <= step;
+        steps.take_while(|&step| model.has_convection() && step <= longest).find(wins)
+    }
+
+    /// About how many times its plain work a step on lines takes, where the flow crosses a side.
+    fn substeps(&self, survey: &Survey, step: f64) -> f64 {
+        let along = |(direction, speeds): (&Direction, &Speeds)| {
+            let courant =
+                step * lanes::largest_magnitude(&speeds.at_sides) / direction.axis.width();
+            let halo = Reach::new(&self.scheme, speeds, &direction.axis, step).halo;
+            let share = if direction.is_periodic() {
+                0.0
+            } else {
+                4.0 * halo as f64 / direction.axis.cells() as f64
+            };
+            share.min(1.0) * courant / self.scheme.smooth_courant
+        };
+        self.model.directions.iter().zip(&survey.speeds).map(along).fold(1.0, f64::max)
     }
 }
 

@@ -124,7 +124,7 @@ impl LowOrder {
 
     /// The axes worth coarsening: smoothing cannot work along one that is coupled much more weakly.
     pub(super) fn strong_axes(&self) -> Vec<bool> {
-        const STRONG: f64 = 0.2;
+        const STRONG: f64 = 0.3;
         let strength = |axis: &TwoPoint| {
             let sum =
                 lanes::sum(&axis.conductances) + 0.5 * lanes::sum_of_distances(&axis.speeds, 0.0);

@@ -28,13 +28,20 @@ impl Space {
         LowOrder::new(self.two_points(true), sinks)
     }
 
-    /// The same, with only what is sure to damp an error: diffusion, and a linear decay.
-    pub(crate) fn damping(&self, shift: f64) -> LowOrder {
+    /// The same, with no source but a linear decay, which is sure to last.
+    pub(crate) fn damping(&self, shift: f64, with_flow: bool) -> LowOrder {
         let mut sinks = vec![shift; self.model.grid.cells()];
         if let Some(rate) = self.source.rate() {
             sinks.iter_mut().zip(&rate.means).for_each(|(sink, rate)| *sink -= rate.min(0.0));
         }
-        LowOrder::new(self.two_points(false), sinks)
+        LowOrder::new(self.two_points(with_flow), sinks)
+    }
+
+    /// The part of the domain's volume that the flow takes out in unit time.
+    pub(crate) fn flushing_rate(&self) -> f64 {
+        let sides = self.transports.iter().flat_map(|transport| &transport.sides);
+        let outflow: f64 = sides.flat_map(|side| side.leaks()).map(|[flow, _]| flow).sum();
+        outflow.max(0.0) / self.model.grid.cells() as f64
     }
 
     /// The rate at which diffusion and the source damp `error`, on the whole.

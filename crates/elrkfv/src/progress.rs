@@ -74,6 +74,8 @@ pub(crate) struct Control {
     pub(crate) foreseen: Option<[f64; 2]>,
     /// The part of u that bounds moved after the last step, as a mean over the cells.
     pub(crate) repaired: f64,
+    /// The unsplit steps for which the step may grow only slowly, after one was rejected.
+    pub(crate) wary: u8,
     pub(crate) race: Race,
     /// The time from which the sides have been tallied one by one, if that is not the start.
     pub(crate) sides_since: Option<f64>,
@@ -99,6 +101,12 @@ pub(crate) struct Race {
     pub(crate) steps: u64,
     /// The tries that the other engine has lost in a row.
     pub(crate) losses: u32,
+}
+
+impl Race {
+    pub(crate) fn restart(&mut self) {
+        (self.work, self.time, self.steps) = (0.0, 0.0, 0);
+    }
 }
 
 /// A span as it is stored. JSON has no infinity.

@@ -55,8 +55,7 @@ impl Solver {
         let (model, values) = (&self.setup.model, self.field.values());
         let survey = crate::control::Surveyor::default().begin(model, values, self.time()).ok()?;
         let (cell, axis) = steepest(model, values);
-        let is_sharp = differences(model, values, axis, 2).largest > 0.25 * survey.range.width();
-        (self.scheme().engine() == Engine::Unsplit && survey.may_shock(model) && is_sharp).then(|| {
+        (self.scheme().engine() == Engine::Unsplit && survey.has_shock(model, values)).then(|| {
             format!(
                 "A shock near {} is thinner than a cell, and the unsplit engine rings there: use more cells along {}, or run to an end time on lines.",
                 place(model, cell), AXIS_NAMES[axis]

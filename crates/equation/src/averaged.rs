@@ -7,7 +7,7 @@ use crate::{Moments, Product, Sites, Term, Variable};
 
 /// The boxes in which narrow features are searched for: once, or at every time asked for.
 const RESOLUTION: usize = 1 << 15;
-const UNSTEADY_RESOLUTION: usize = 1 << 12;
+const UNSTEADY_RESOLUTION: usize = 1 << 10;
 
 /// The part of a term's integral that a Gauss rule may miss.
 const MISSED: f64 = 1e-6;
@@ -99,7 +99,9 @@ impl Averaged {
     pub(crate) fn spans(&mut self, times: &[f64]) -> Vec<Span> {
         if self.is_steady() || !self.mixed.is_empty() {
             // Each sample of a mixed term costs a whole field, so one span serves for all times.
-            let most = if self.is_steady() { 1 } else { ((1 << 18) / self.sites.count()).max(16) };
+            let affordable =
+                if self.mixed.iter().all(|(_, rule)| rule.is_some()) { 1 << 18 } else { 0 };
+            let most = if self.is_steady() { 1 } else { (affordable / self.sites.count()).max(16) };
             let mut all = Span::EMPTY;
             for &time in times.iter().step_by(times.len().div_ceil(most)) {
                 self.set_time(time);

@@ -57,8 +57,8 @@ struct Gauge {
 }
 
 impl<'a> Probe<'a> {
-    pub(crate) fn at_one_point(term: &'a Term) -> Self {
-        Self { term, lines: vec![(0, vec![0.0])], position: [0.0; 3], u: [0.0; PER_LINE], count: 1 }
+    pub(crate) fn at(term: &'a Term, position: [f64; 3]) -> Self {
+        Self { term, lines: vec![(0, vec![position[0]])], position, u: [0.0; PER_LINE], count: 1 }
     }
 
     /// A line of points along each axis that the term varies on.

@@ -29,7 +29,7 @@ pub(crate) struct States {
 
 impl States {
     pub(crate) fn new(domain: Span, scale: f64) -> Self {
-        let spacing = 2.0_f64.powi(scale.max(1e-280).log2().floor() as i32 + FINENESS);
+        let spacing = 2.0_f64.powi(scale.max(1e-200).log2().floor() as i32 + FINENESS);
         Self { domain, spacing, jumps: Vec::new() }
     }
 

@@ -2,10 +2,10 @@
 //!
 //! No error estimate can see a pulse that a step leaps over, so the whole run is scanned first.
 
-use crate::Variable;
 use crate::boundary::Condition;
 use crate::model::{Model, NamedTerm};
 use crate::probe::{Piece, Probe};
+use crate::{Flux, Variable};
 use lanes::Span;
 
 /// The pieces that a scan starts from. Each is sampled in quarters, and halved until it is smooth.
@@ -43,7 +43,7 @@ impl Signals {
             let urgency = if named.name == "source" { 2.0 } else { 1.0 };
             // Where one factor jumps or changes sign, the factors built on it may have a pulse.
             for factor in &factors {
-                let scan = Probe::at_one_point(factor).scan(&cuts, None, urgency);
+                let scan = Probe::at(factor, [0.0; 3]).scan(&cuts, None, urgency);
                 cuts.extend(scan.jumps.iter().chain(&scan.zeros));
                 cuts.sort_unstable_by(f64::total_cmp);
                 cuts.dedup();
@@ -60,6 +60,20 @@ impl Signals {
                 signals.forcing.max(scan.integral * response(model, named, run, damping));
             signals.jumps.extend(scan.jumps);
             signals.tracks.push(scan.pieces);
+        }
+        // With diffusion, an inlet's flux jumps when the flow there turns.
+        for direction in
+            model.directions.iter().filter(|each| each.diffusivity.is_some() && run > 0.0)
+        {
+            let speed = direction.flux.as_ref().filter(|flux| flux.is_linear()).map(Flux::speed);
+            let Some(speed) = speed.filter(|speed| speed.depends_on(Variable::T)) else { continue };
+            let cuts: Vec<f64> =
+                (0..PIECES).map(|piece| cut(horizon, piece)).chain([horizon[1]]).collect();
+            for side in (0..2).filter(|&side| matches!(direction.sides[side], Condition::Inflow(_)))
+            {
+                let point = direction.on_side(side, model.point([0.41, 0.57, 0.33]));
+                signals.jumps.extend(Probe::at(speed, point).scan(&cuts, None, 1.0).zeros);
+            }
         }
         signals.jumps.sort_unstable_by(f64::total_cmp);
         signals.jumps.dedup();

@@ -8,6 +8,9 @@ use crate::{Points, Term, Variable};
 /// Gauss points that miss this part of a site's average say nothing of its slopes.
 const UNRESOLVED: f64 = 0.01;
 
+/// The least resolution on one plane, which leaves each jump enough samples to be placed well.
+const LEAST_RESOLUTION: usize = 256;
+
 /// A term's averages over some [`Sites`].
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -177,7 +180,7 @@ impl Sites {
         let strides = [ny * nz, nz, 1];
         let is_first =
             |site: &usize| axes.iter().all(|&a| site / strides[a] % self.shape()[a] == 0);
-        let share = (resolution * grid.cells() / self.count()).max(grid.cells());
+        let share = (resolution * grid.cells() / self.count()).max(LEAST_RESOLUTION);
         let mut means = vec![0.0; self.count()];
         for first in (0..self.count()).filter(is_first) {
             let origin = self.centre(first);

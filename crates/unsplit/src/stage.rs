@@ -17,6 +17,11 @@ const MOST_SETBACKS: usize = 3;
 /// The part of an update of Newton's method to which its linear system is solved.
 const INEXACT: f64 = 1e-3;
 
+/// A reaction has bent if leaving its tangent would change an update by this part. It has left a ramp
+/// if its slope has fallen by the second factor.
+const BENT: f64 = 0.3;
+const STEEP: f64 = 100.0;
+
 /// How exactly a stage is solved. Errors are means over the cells.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Precision {
@@ -137,34 +142,37 @@ impl Implicit {
         self.space.source.follow(y);
         self.linearise(time, y)?;
         let (shift, new) = (self.system.shift(), &self.space.reaction);
-        let bend = |cell: usize| {
-            let change = y[cell] - old.states[cell];
-            let defect = new.gains[cell] - old.gains[cell] - old.rates[cell] * change;
-            (
-                defect,
-                defect.abs()
-                    > (shift - old.rates[cell]).min(shift - new.rates[cell])
-                        * change.abs().max(allowed),
-            )
+        let defect = |cell: usize| {
+            new.gains[cell] - old.gains[cell] - old.rates[cell] * (y[cell] - old.states[cell])
         };
-        let bent: Vec<(usize, f64)> = (0..old.states.len())
-            .filter(|&cell| bend(cell).1)
-            .map(|cell| (cell, bend(cell).0))
+        let decays = |cell: usize| [old.rates[cell], new.rates[cell]].map(|rate| (-rate).max(0.0));
+        let is_bent = |cell: usize, diagonal: f64| {
+            let ([before, after], change) = (decays(cell), (y[cell] - old.states[cell]).abs());
+            defect(cell).abs() > (BENT * diagonal + before.min(after)) * change.max(allowed)
+        };
+        // A cell that has just left a ramp has hardly moved, and has far to go.
+        let is_released =
+            |cell: usize, diagonal: f64| decays(cell)[0] > STEEP * (diagonal + decays(cell)[1]);
+        let suspects: Vec<usize> = (0..old.states.len())
+            .filter(|&cell| is_bent(cell, shift) || is_released(cell, shift))
             .collect();
-        let left_ramp =
-            (0..old.states.len()).any(|cell| old.rates[cell] < 1e3 * (new.rates[cell] - shift));
-        if bent.is_empty() {
-            return Ok(left_ramp);
+        if suspects.is_empty() {
+            return Ok(false);
         }
-        let (source, transport) = (&self.space.source, self.space.exchange_rates());
-        let mut has_kink = left_ramp;
-        for (cell, defect) in bent {
-            let (from, to, diagonal) = (old.states[cell], y[cell], shift + transport[cell]);
+        let (source, exchange) = (&self.space.source, self.space.exchange_rates());
+        let mut has_kink = suspects.iter().any(|&cell| is_released(cell, shift + exchange[cell]));
+        let mut roots = Vec::new();
+        for cell in suspects.into_iter().filter(|&cell| is_bent(cell, shift + exchange[cell])) {
+            let (from, to, diagonal) = (old.states[cell], y[cell], shift + exchange[cell]);
             let tangent = source.reaction_at(cell, from) + old.rates[cell] * (to - from);
             let balance = |u: f64| diagonal * (u - to) - (source.reaction_at(cell, u) - tangent);
-            y[cell] = source.root([from, to], balance).unwrap_or(to);
-            has_kink |= defect.abs() > diagonal * allowed;
+            roots.extend(source.root([from, to], balance).map(|root| (cell, root)));
+            has_kink |= defect(cell).abs() > diagonal * allowed;
         }
+        if roots.is_empty() {
+            return Ok(has_kink);
+        }
+        roots.into_iter().for_each(|(cell, root)| y[cell] = root);
         self.linearise(time, y)?;
         Ok(has_kink)
     }
@@ -182,7 +190,7 @@ impl Implicit {
         let excess = total(along) - known_gain - tally.net() / shift;
         along.iter_mut().zip(&*y).for_each(|(along, y)| *along = y.abs());
         let mut response = self.space.tally(along, false);
-        if response.net() > 0.5 * shift * total(along) {
+        if (response.net() / (shift * total(along)) - 1.0).abs() < 0.5 {
             response = Tally::default();
         }
         let share = -excess / (total(along) - response.net() / shift);

@@ -61,12 +61,22 @@ struct Search {
 
 impl Unsplit {
     /// The steady state that `guess` leads to, with the terms as they are at `time`. A nonlinear
-    /// source is trusted for u in `domain`.
-    pub fn steady(&mut self, guess: &[f64], time: f64, domain: Span) -> Result<Steady, Error> {
-        crate::among_threads(guess.len(), || self.search(guess, time, domain))
+    /// source is a number for u in `defined`, and the way from the guess stays within `kept`.
+    pub fn steady(
+        &mut self,
+        guess: &[f64],
+        time: f64,
+        [defined, kept]: [Span; 2],
+    ) -> Result<Steady, Error> {
+        crate::among_threads(guess.len(), || self.search(guess, time, [defined, kept]))
     }
 
-    fn search(&mut self, guess: &[f64], time: f64, domain: Span) -> Result<Steady, Error> {
+    fn search(
+        &mut self,
+        guess: &[f64],
+        time: f64,
+        [defined, domain]: [Span; 2],
+    ) -> Result<Steady, Error> {
         self.source().examine(Span::of(guess), domain, time);
         self.lay_at(time, guess)?;
         let space = &mut self.implicit.space;
@@ -82,15 +92,18 @@ impl Unsplit {
             self.check_uniqueness(search, disturbance)?;
         }
         let (values, steps) = self.settle(search, guess.to_vec(), MOST_STEPS)?;
-        let other = if is_linear || is_closed { None } else { self.other_state(search, &values) };
+        let other = if is_linear || is_closed {
+            None
+        } else {
+            self.other_state(Search { domain: defined, ..search }, &values)
+        };
 
         self.source().examine(Span::of(&values), domain, time);
         self.lay_at(time, &values)?;
         let space = &mut self.implicit.space;
         let (rates, residual) = (space.tally(&values, true), space.residual(&values));
         let rates = rates.times(space.model.grid.cell_volume());
-        let is_stable = space.fastest_growth().0 <= 0.0
-            || self.implicit.outpaces_growth(search.rates.low / ENDLESS);
+        let is_stable = self.is_stable(search, &values);
         Ok(Steady { values, rates, residual, steps, is_closed, is_stable, other })
     }
 
@@ -150,7 +163,16 @@ impl Unsplit {
         let mut length = if is_linear { endless } else { 1.0 / search.rates.high };
         let (mut change, mut last_size, mut endless_steps) = (vec![0.0; u.len()], f64::INFINITY, 0);
         for steps in 1..=most_steps as u64 {
-            let new = match self.relax(search, &u, length) {
+            let relaxed = self.relax(search, &u, length);
+            if knob!("TR", 0.0) > 0.0 {
+                eprintln!(
+                    "S {length:.2e} {:?} {:?} {}",
+                    Span::of(&u),
+                    relaxed.as_ref().err(),
+                    self.take_passes()
+                );
+            } // KNOB
+            let new = match relaxed {
                 Ok(new) => new,
                 Err(error) if error.is_bad_input() && steps == 1 && is_linear => return Err(error),
                 Err(_) if self.is_at_rest(search, &u) => return Ok((u, steps)),
@@ -216,19 +238,33 @@ impl Unsplit {
         Ok(new)
     }
 
-    /// The range of a steady state other than `values`, if one is reached from well above or below.
+    /// The range of a stable steady state other than `values`, if one is reached from well above or
+    /// below. A source that never rises with u allows none.
     fn other_state(&mut self, search: Search, values: &[f64]) -> Option<Span> {
         let range = Span::of(values);
         let scale = [range.magnitude(), 1.0].into_iter().find(|&scale| scale > 0.0)?;
-        let levels =
-            [range.high + scale, range.low - scale].map(|level| search.domain.clamp(level));
-        levels.into_iter().find_map(|level| {
+        let wide =
+            Span { low: range.low - 2.0 * scale, high: range.high + scale }.meet(search.domain);
+        self.source().examine(wide, search.domain, search.time);
+        let rises = |level: f64| {
+            self.lay_at(search.time, &vec![level; values.len()]).is_ok()
+                && self.implicit.space.fastest_growth().0 > 0.0
+        };
+        if !wide.samples::<17>().into_iter().any(rises) {
+            return None;
+        }
+        [wide.high, wide.low].into_iter().find_map(|level| {
             let (mut other, _) =
                 self.settle(search, vec![level; values.len()], MOST_STEPS_TO_OTHER).ok()?;
-            let found = Span::of(&other);
+            let (found, is_stable) = (Span::of(&other), self.is_stable(search, &other));
             combine(&mut other, 1.0, &[(-1.0, values)]);
-            (mean_magnitude(&other) > 1e-3 * scale).then_some(found)
+            (is_stable && mean_magnitude(&other) > 1e-3 * scale).then_some(found)
         })
+    }
+
+    fn is_stable(&mut self, search: Search, u: &[f64]) -> bool {
+        self.lay_at(search.time, u).is_ok()
+            && self.check_growth(search.time, ENDLESS / search.rates.low).is_ok()
     }
 }
 

@@ -1,11 +1,14 @@
 //! How fast waves move during a step, and how much that varies.
 
 use crate::Splitting;
-use equation::{Direction, Model};
+use equation::{Direction, Model, differences};
 use lanes::{Span, map_chunks};
 
 /// The cell Péclet number, for the spread of the wave speeds, at which a shock is too thin to resolve.
 pub(crate) const SHOCK_PECLET: f64 = 2.0;
+
+/// The second difference, as a part of the range, that marks one.
+const SHOCK: f64 = 0.05;
 
 /// The waves along one axis.
 #[derive(Clone, Debug)]
@@ -101,6 +104,16 @@ impl Survey {
             !direction.is_linear()
                 && speeds.span.width() * direction.axis.width() >= SHOCK_PECLET * viscosity
         })
+    }
+
+    /// Whether `values` have such a shock, or nearly.
+    pub(crate) fn has_shock(&self, model: &Model, values: &[f64]) -> bool {
+        let is_sharp = |direction: &Direction| {
+            !direction.is_linear()
+                && differences(model, values, direction.index, 2).largest
+                    > SHOCK * self.range.width()
+        };
+        self.may_shock(model) && model.directions.iter().any(is_sharp)
     }
 
     /// The greatest speed times the cell width over the diffusivity, along any axis. A D that falls

@@ -13,6 +13,12 @@ const CRAWL: f64 = 1e-10;
 /// The steps in a row that may be that short. A stiff start needs some.
 const MOST_CRAWLING: u64 = 5000;
 
+/// The steps after a failure in which the step grows only slowly.
+const WARY_STEPS: u8 = 4;
+
+/// The factor by which steps grow while a start is wearing off.
+const GROWING: f64 = 1.5;
+
 /// A run must span this many of the least differences of its times.
 const COARSEST_CLOCK: f64 = 1e4;
 
@@ -77,8 +83,7 @@ impl Solver {
         if !setup.is_try_due(&race, setup.start + stretch.run - next.time) {
             return None;
         }
-        next.control.race =
-            Race { engine: race.engine, losses: race.losses + 1, ..Race::default() };
+        next.control.race.restart();
         let survey =
             surveyor.begin(&setup.model, field.values(), stretch.times.clamp(next.time)).ok()?;
         let step = setup.winning_step(&race, &survey, field.values())?;
@@ -89,6 +94,7 @@ impl Solver {
         {
             return None;
         }
+        next.control.race.losses += 1;
         let mut trial = next.clone();
         (trial.control.ceiling, trial.control.next_check) = (Some(step), 0);
         trial.control.race = Race { engine: Some(engine), ..Race::default() };
@@ -143,7 +149,7 @@ impl Solver {
                 Err(error)
                     if error.may_pass_with_shorter_step() && self.setup.scheme.is_guarded =>
                 {
-                    next.control.ceiling = Some(step / 2.0);
+                    (next.control.ceiling, next.control.wary) = (Some(step / 2.0), WARY_STEPS);
                     error
                 }
                 Err(error) => return Err(self.diagnose(error, step)),
@@ -176,8 +182,8 @@ impl Solver {
             return Ok((proposal.step, outcome));
         }
         let plan = self.plan(stretch, next).map_err(|error| self.diagnose(error, 0.0))?;
-        let has_shocks =
-            self.setup.fixed_engine.is_none() && plan.survey.may_shock(&self.setup.model);
+        let has_shocks = self.setup.fixed_engine.is_none()
+            && plan.survey.has_shock(&self.setup.model, self.field.values());
         if is_stuck(plan.arrival, next) || has_shocks {
             return Err(self.diagnose(self.unstable_at_peak(), plan.step));
         }
@@ -266,6 +272,11 @@ impl Solver {
         }
         next.control.race.time += taken.arrival - next.time;
         next.control.race.steps += taken.steps;
+        // Work says nothing of what is to come while the steps are still growing fast.
+        let ceilings = self.progress.control.ceiling.zip(next.control.ceiling);
+        if ceilings.map_or(next.steps == 0, |(before, now)| now > GROWING * before) {
+            next.control.race.restart();
+        }
         next.control.crawling =
             if taken.length < CRAWL * stretch.run { next.control.crawling + 1 } else { 0 };
         next.time = taken.arrival;

@@ -113,6 +113,7 @@ impl Solver {
         }
         let before = judge.allowance(old, next);
         let is_rough_start = plan.is_fresh;
+        next.control.largest_variation = before.largest_variation;
         let precision = match setup.request.goal {
             Goal::Safe => FIXED_PRECISION,
             _ => ITERATION_SHARE * before.tolerance,
@@ -159,12 +160,15 @@ impl Solver {
             )
         };
         if ratio.is_nan() || ratio > 1.0 {
-            control.ceiling = Some(factor * step);
+            (control.ceiling, control.wary) = (Some(factor * step), control.wary.max(1));
             if plan.is_fresh && stepped.error < after.norm && after.norm > before.norm {
                 control.foreseen = Some([after.norm, arrival]);
             }
             return Ok(Attempt::TooInaccurate);
         }
+        let factor =
+            if control.wary > 0 && !plan.is_fresh { factor.min(HELD.high + 0.01) } else { factor };
+        control.wary = control.wary.saturating_sub(1);
         control.ceiling =
             Some(control.earned(step, if HELD.clamp(factor) == factor { 1.0 } else { factor }));
         control.largest_variation = after.largest_variation;
@@ -265,7 +269,9 @@ impl Judge<'_> {
         let change = sum_of_distances(&change, 0.0) / old.len() as f64;
         // The error is made anew with each radian, and adds up for as long as it lasts.
         let radians = (error / (ESTIMATE_CONSTANT * change)).cbrt().min(1.0);
-        let repeats = (radians * run.min(1.0 / engine.damping_rate()) / step).max(1.0);
+        let lifetime = run.min(1.0 / engine.damping_rate());
+        // No wave can be wrong by more than its own size.
+        let repeats = (radians * lifetime / step).min(change / (radians * error)).max(1.0);
         let per_error = repeats / (tolerance * norm + repeats * floor);
         let is_damped =
             wait > 0.5 * step && error * per_error > passing.max(0.01) && passing < 10.0;

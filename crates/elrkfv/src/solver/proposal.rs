@@ -11,6 +11,9 @@ const MOST_MERGED: usize = 8;
 /// The e-foldings of relaxation in a step past which its error may stop growing with it.
 const SATURATION: f64 = 2.0;
 
+/// Those that the first step spans between real sides.
+const FIRST_RELAXATION: f64 = 0.25;
+
 pub(super) struct Proposal {
     pub(super) survey: Survey,
     pub(super) step: f64,
@@ -57,6 +60,9 @@ impl Solver {
         let first_guess = match run / 8.0 {
             _ if request.goal == Goal::Safe => f64::INFINITY,
             // Such a step would take very many substeps, only to be rejected.
+            step if model.has_physical_side() && model.dimensions() > 1 => {
+                step.min(FIRST_RELAXATION / setup.first_survey.relaxation_rate(model))
+            }
             step if setup.may_saturate(&setup.first_survey, 0.0, step / 2.0) => {
                 2.0 * SATURATION / setup.first_survey.relaxation_rate(model)
             }

@@ -101,7 +101,7 @@ impl Setup {
         };
         let rate = race.work / race.time;
         if other == Engine::Unsplit {
-            return (!survey.may_shock(model))
+            return (!survey.has_shock(model, values))
                 .then(|| MARGIN * handicap * self.typical_work(other) / rate);
         }
         // Lines gain from the flow alone, and only until a sweep would flush or balance its line.

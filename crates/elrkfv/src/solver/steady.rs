@@ -43,9 +43,9 @@ impl Solver {
         let survey = surveyor.begin(model, field.values(), time)?;
         let kept = progress.control.guaranteed.map_or(Span::EVERYTHING, Span::from);
         let mut outlook = Outlook::new(setup, [time; 2], kept, None);
-        let domain = outlook.trusted_states(&survey);
+        let states = [survey.source_domain, outlook.trusted_states(&survey)];
         let mut steady =
-            outlook.unsplit(model, survey.range).steady(field.values(), time, domain)?;
+            outlook.unsplit(model, survey.range).steady(field.values(), time, states)?;
 
         let values = &mut steady.values;
         if let Some(chosen) = setup.chosen_bounds {

@@ -33,6 +33,7 @@ pub(crate) struct System {
     shift: f64,
     band: Option<BandMatrix>,
     factors: Factors,
+    visibility: f64,
     krylov: Krylov,
     /// The passes over the field that factoring and preconditioning have taken.
     passes: u64,
@@ -76,6 +77,7 @@ impl System {
                 return;
             }
         }
+        self.visibility = space.visibility(self.shift);
         self.factors = Factors::Iterative(Multigrid::new(space.low_order(self.shift)), None);
     }
 
@@ -125,7 +127,7 @@ impl System {
         tolerance: &impl Fn(f64) -> f64,
     ) -> bool {
         self.precondition(space, values);
-        let tolerance = tolerance(mean_magnitude(values));
+        let tolerance = self.visibility * tolerance(mean_magnitude(values));
         let Self { shift, factors, krylov, .. } = self;
         let multiply = |direction: &[f64], image: &mut [f64]| {
             space.apply(direction, false, image);

@@ -69,7 +69,7 @@ impl Space {
 
     /// The rates at which the flow, diffusion and the source act on the domain as a whole.
     pub(crate) fn relaxation_rates(&self) -> Span {
-        let mut rates = vec![mean_magnitude(&self.source_rates())];
+        let mut rates = Vec::new();
         for (TwoPoint { speeds, conductances, .. }, along) in
             self.two_points(true).iter().zip(&self.axes)
         {
@@ -80,12 +80,27 @@ impl Space {
             rates.extend(diffusion.into_iter().chain([mean_magnitude(speeds) / cells]));
         }
         let span = rates.into_iter().filter(|&rate| rate > 0.0).fold(Span::EMPTY, Span::with);
-        // Past this ratio the slow rate would be lost in the rounding of the fast one.
+        // A source at a jump has any rate, so it counts only where it is the slowest.
+        let source = Some(mean_magnitude(&self.source_rates())).filter(|&rate| rate > 0.0);
         if span == Span::EMPTY {
-            Span::EMPTY.with(1.0)
-        } else {
-            Span { low: span.low.max(1e-4 * span.high), ..span }
+            return Span::EMPTY.with(source.unwrap_or(1.0));
         }
+        // Past this ratio the slow rate would be lost in the rounding of the fast one.
+        Span { low: span.low.min(source.unwrap_or(span.low)).max(1e-4 * span.high), ..span }
+    }
+
+    /// The least part of an error that the low-order residual shows. Its upwinding damps what is
+    /// constant along closed streamlines, which the true operator hardly does.
+    pub(crate) fn visibility(&self, shift: f64) -> f64 {
+        let (mut damping, mut upwinding) = (shift + self.flushing_rate(), 0.0);
+        for (transport, along) in self.transports.iter().zip(&self.axes) {
+            let [speed, conductance] = transport.typical_coefficients();
+            let wave = (std::f64::consts::TAU / along.cells as f64).powi(2);
+            damping += wave * conductance;
+            upwinding +=
+                wave * 0.25 * speed * (speed / (conductance + 0.5 * speed + f64::MIN_POSITIVE));
+        }
+        damping / (damping + upwinding)
     }
 
     /// Whether diffusion joins every cell to all of its neighbours.

@@ -296,6 +296,16 @@ impl Transport {
         }
     }
 
+    /// The mean speed and conductance.
+    pub(super) fn typical_coefficients(&self) -> [f64; 2] {
+        let width = self.direction.axis.width();
+        let diffusivities =
+            self.diffusivity.as_ref().map_or(&[][..], |each| &each.averaged.moments().means);
+        let [speed, diffusivity] = [&self.speeds[..], diffusivities]
+            .map(|all| lanes::sum_of_distances(all, 0.0) / self.along.total as f64);
+        [speed, diffusivity / width / width]
+    }
+
     /// The first-order upwind and two-point form of this map.
     pub(super) fn two_point(&self, with_flow: bool) -> TwoPoint {
         let mut two_point = TwoPoint::new(self.along);

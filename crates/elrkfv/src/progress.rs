@@ -99,14 +99,10 @@ pub(crate) struct Race {
     pub(crate) work: f64,
     pub(crate) time: f64,
     pub(crate) steps: u64,
+    /// The work of the last good step, for each unit of time that it covered.
+    pub(crate) last_rate: f64,
     /// The tries that the other engine has lost in a row.
     pub(crate) losses: u32,
-}
-
-impl Race {
-    pub(crate) fn restart(&mut self) {
-        (self.work, self.time, self.steps) = (0.0, 0.0, 0);
-    }
 }
 
 /// A span as it is stored. JSON has no infinity.

@@ -22,10 +22,10 @@ pub fn envelope(model: &Model, values: &[f64]) -> Span {
     let low = -highest(model, range, &|cell| -values[cell], -range.low);
     let high = highest(model, range, &|cell| values[cell], range.high);
     // The far tail of a blob is as good as 0.
-    let faint = 1e-6 * range.width();
+    let (faint, rounding) = (1e-6 * range.width(), 1e-14 * range.width());
     Span {
-        low: if range.low >= 0.0 && low < faint { 0.0 } else { low },
-        high: if range.high <= 0.0 && high > -faint { 0.0 } else { high },
+        low: if range.low >= -rounding && low < faint { 0.0 } else { low },
+        high: if range.high <= rounding && high > -faint { 0.0 } else { high },
     }
 }
 

@@ -101,10 +101,14 @@ impl<'a> Side<'a> {
         let count = POINTS[(0..3).filter(|&axis| varies(axis)).count()][usize::from(!is_steady)];
         let origin = direction.on_side(side, model.point([0.5; 3]));
         let points = (0..model.dimensions()).fold(Sites::cells(&model.grid), |sites, axis| {
-            let at = |index: usize| model.point([(index as f64 + 0.5) / count as f64; 3])[axis];
+            // The grid's own cells must not see more of the data than these points do.
+            let count = count.max(2 * model.grid.shape()[axis]);
+            let at = |index: usize| {
+                model.point([(index as f64 / count as f64).clamp(1e-9, 1.0 - 1e-9); 3])[axis]
+            };
             sites.on_planes(
                 axis,
-                if varies(axis) { (0..count).map(at).collect() } else { vec![origin[axis]] },
+                if varies(axis) { (0..=count).map(at).collect() } else { vec![origin[axis]] },
             )
         });
         Self { model, direction, side, points, is_steady }

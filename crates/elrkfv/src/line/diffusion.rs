@@ -203,6 +203,10 @@ impl Diffusion {
 /// A constant has no flux, and taking this one off keeps a large mean out of the rounding.
 fn level(window: &Window<'_>, nodes: &Nodes, masses: &[f64]) -> f64 {
     let width = nodes.widths().map_or(1.0, |widths| widths[0]);
+    // A reaction could grow the rounding of any other level, in cells that should stay empty.
+    if window.sweep.model.has_reaction() && !window.ends.contains(&End::Zero) {
+        return lanes::Span::of(masses).clamp(0.0) / width;
+    }
     if window.ends.contains(&End::Zero) { 0.0 } else { masses[0] / width }
 }
 

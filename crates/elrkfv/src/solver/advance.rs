@@ -16,9 +16,6 @@ const MOST_CRAWLING: u64 = 5000;
 /// The steps after a failure in which the step grows only slowly.
 const WARY_STEPS: u8 = 4;
 
-/// The factor by which steps grow while a start is wearing off.
-const GROWING: f64 = 1.5;
-
 /// A run must span this many of the least differences of its times.
 const COARSEST_CLOCK: f64 = 1e4;
 
@@ -105,9 +102,8 @@ impl Solver {
             return None;
         };
         // Substeps, or a stop in the way, may have made the step dearer than was thought.
-        let Race { work, .. } = trial.control.race;
-        (taken.length >= 0.45 * step
-            && (engine == Engine::Unsplit || work * race.time < race.work * taken.length))
+        let rate = trial.control.race.last_rate;
+        (taken.length >= 0.45 * step && (engine == Engine::Unsplit || rate * race.time < race.work))
             .then(|| {
                 *next = trial;
                 taken
@@ -178,7 +174,8 @@ impl Solver {
                 return Err(self.diagnose(self.unstable_at_peak(), proposal.step));
             }
             let outcome = self.attempt_on_lines(&proposal, stretch, next);
-            next.control.race.work += line_work(&self.setup.model, self.steppers.take_line_steps());
+            let work = line_work(&self.setup.model, self.steppers.take_line_steps());
+            next.control.race.count(work, &outcome, next.time);
             return Ok((proposal.step, outcome));
         }
         let plan = self.plan(stretch, next).map_err(|error| self.diagnose(error, 0.0))?;
@@ -195,7 +192,7 @@ impl Solver {
         if knob!("TR", 0.0) > 0.0 {
             eprintln!("   passes {passes:?} {:?}", outcome.as_ref().err());
         } // KNOB
-        next.control.race.work += unsplit_work(passes.unwrap_or_default());
+        next.control.race.count(unsplit_work(passes.unwrap_or_default()), &outcome, next.time);
         Ok((plan.step, outcome))
     }
 
@@ -269,13 +266,6 @@ impl Solver {
             self.steppers.recycle(taken.values);
         } else {
             next.unsplit_steps += taken.steps;
-        }
-        next.control.race.time += taken.arrival - next.time;
-        next.control.race.steps += taken.steps;
-        // Work says nothing of what is to come while the steps are still growing fast.
-        let ceilings = self.progress.control.ceiling.zip(next.control.ceiling);
-        if ceilings.map_or(next.steps == 0, |(before, now)| now > GROWING * before) {
-            next.control.race.restart();
         }
         next.control.crawling =
             if taken.length < CRAWL * stretch.run { next.control.crawling + 1 } else { 0 };

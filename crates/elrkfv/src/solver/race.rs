@@ -6,11 +6,11 @@
 
 use equation::{Direction, Model, differences};
 
-use super::Setup;
-use crate::Engine;
-use crate::control::{SHOCK_PECLET, Speeds, Survey};
+use super::{Attempt, Setup};
+use crate::control::{SHOCK_PECLET, Survey};
 use crate::line::Reach;
 use crate::progress::Race;
+use crate::{Engine, Error};
 
 /// Nominal nanoseconds for each cell: a step on one line, without diffusion or a source and with,
 /// and a preconditioned product of the unsplit engine, with the work about it.
@@ -27,13 +27,18 @@ const SMOOTHING_PECLET: f64 = 10.0;
 /// The fourth difference, as a part of the range, that marks a feature too sharp for that engine.
 const SHARP: f64 = 0.1;
 
-/// How many times as fast the other engine must be.
-const MARGIN: f64 = 2.0;
+/// How many times as fast each engine must be to take over.
+const UNSPLIT_MARGIN: f64 = 2.0;
+const LINES_MARGIN: f64 = 1.2;
 
 /// How many times more the unsplit engine must be, where lines are the more accurate: with no real
 /// sides, and where a sharp feature is carried with little diffusion.
 const PERIODIC_HANDICAP: f64 = 3.0;
 const SHARP_HANDICAP: f64 = 10.0;
+
+/// While each step is this much better value than the last, a start is still wearing off, and its
+/// work says nothing of what is to come.
+const SPEEDING_UP: f64 = 1.5;
 
 /// A try waits for this many times its own work.
 const PATIENCE: f64 = 6.0;
@@ -45,6 +50,25 @@ pub(super) fn line_work(model: &Model, line_steps: f64) -> f64 {
 
 pub(super) fn unsplit_work(passes: u64) -> f64 {
     PASS * passes as f64
+}
+
+impl Race {
+    pub(super) fn restart(&mut self) {
+        (self.work, self.time, self.steps) = (0.0, 0.0, 0);
+    }
+
+    /// Adds the `work` of an attempt that started at `time`.
+    pub(super) fn count(&mut self, work: f64, outcome: &Result<Attempt, Error>, time: f64) {
+        self.work += work;
+        let Ok(Attempt::Taken(taken)) = outcome else { return };
+        self.time += taken.arrival - time;
+        self.steps += taken.steps;
+        let rate = (work / (taken.arrival - time)).min(f64::MAX);
+        let before = std::mem::replace(&mut self.last_rate, rate);
+        if before == 0.0 || before > SPEEDING_UP * rate {
+            self.restart();
+        }
+    }
 }
 
 impl Setup {
@@ -67,8 +91,7 @@ impl Setup {
     fn typical_work(&self, engine: Engine) -> f64 {
         let (model, axes) = (&self.model, self.model.dimensions());
         match engine {
-            // Three steps, each of so many sweeps of so many Gauss lines.
-            Engine::Lines => line_work(model, 3.0 * [1.0, 9.0, 45.0][axes - 1]),
+            Engine::Lines => self.work_on_lines(|_| 0.0),
             Engine::Unsplit => {
                 let is_linear = model.is_linear() && !model.has_nonlinear_source();
                 PASS * TYPICAL_PASSES[axes - 1] * if is_linear { 1.0 } else { 5.0 }
@@ -102,30 +125,42 @@ impl Setup {
         let rate = race.work / race.time;
         if other == Engine::Unsplit {
             return (!survey.has_shock(model, values))
-                .then(|| MARGIN * handicap * self.typical_work(other) / rate);
+                .then(|| UNSPLIT_MARGIN * handicap * self.typical_work(other) / rate);
         }
         // Lines gain from the flow alone, and only until a sweep would flush or balance its line.
         let longest = self.safe(survey).min(1.0 / survey.relaxation_rate(model));
-        let first = MARGIN / handicap * self.typical_work(other) / rate;
-        let steps = (0..4).map(|doublings| first * f64::from(1 << doublings));
-        let wins = |&step: &f64| self.substeps(survey, step) * first <= step;
+        let affordable = handicap / LINES_MARGIN * rate;
+        let first = self.typical_work(other) / affordable;
+        let steps = (0..8).map(|doublings| first * f64::from(1 << doublings));
+        let wins = |&step: &f64| {
+            self.work_on_lines(|axis| self.substeps(survey, axis, step)) <= affordable * step
+        };
         steps.take_while(|&step| model.has_convection() && step <= longest).find(wins)
     }
 
-    /// About how many times its plain work a step on lines takes, where the flow crosses a side.
-    fn substeps(&self, survey: &Survey, step: f64) -> f64 {
-        let along = |(direction, speeds): (&Direction, &Speeds)| {
-            let courant =
-                step * lanes::largest_magnitude(&speeds.at_sides) / direction.axis.width();
-            let halo = Reach::new(&self.scheme, speeds, &direction.axis, step).halo;
-            let share = if direction.is_periodic() {
-                0.0
-            } else {
-                4.0 * halo as f64 / direction.axis.cells() as f64
-            };
-            share.min(1.0) * courant / self.scheme.smooth_courant
+    /// The work of a checked step on lines, whose sweeps along each axis take so many `substeps`.
+    fn work_on_lines(&self, substeps: impl Fn(usize) -> f64) -> f64 {
+        let (model, axes) = (&self.model, self.model.dimensions());
+        let along = |direction: &Direction| {
+            let uniform = model.uniform_across(direction);
+            let spread =
+                (0..axes).filter(|&axis| axis != direction.index && !uniform[axis]).count();
+            // The step and its halves have two sweeps of most axes, and cover the time twice.
+            let sweeps = if direction.index + 1 == axes { 3.0 } else { 6.0 };
+            3.0_f64.powi(spread as i32) * (2.0 * substeps(direction.index)).max(sweeps)
         };
-        self.model.directions.iter().zip(&survey.speeds).map(along).fold(1.0, f64::max)
+        line_work(model, model.directions.iter().map(along).sum())
+    }
+
+    /// About how many substeps a line takes in a step, where the flow crosses a side.
+    fn substeps(&self, survey: &Survey, axis: usize, step: f64) -> f64 {
+        let (Direction { axis: cells, .. }, speeds) =
+            (&self.model.directions[axis], &survey.speeds[axis]);
+        let courant = step * lanes::largest_magnitude(&speeds.at_sides) / cells.width();
+        let near_sides =
+            4.0 * Reach::new(&self.scheme, speeds, cells, step).halo as f64 / cells.cells() as f64;
+        let is_open = !self.model.directions[axis].is_periodic();
+        f64::from(is_open) * near_sides.min(1.0) * courant / self.scheme.smooth_courant
     }
 }
 

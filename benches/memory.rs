@@ -1,16 +1,44 @@
-//! The peak memory of a 256³ run, in copies of the field.
+//! The peak memory of a 3D run on each engine.
 
 use std::error::Error;
 use std::f64::consts::TAU;
 
 use elementary::{cos, sin};
-use elrkfv::{Axis, Boundary, Equation, Field, Flux, Grid, Solver, Term, Variable};
+use elrkfv::{Axis, Boundary, Engine, Equation, Field, Flux, Grid, Solver, Term, Variable};
 use peak_alloc::PeakAlloc;
 
 #[global_allocator]
 static MEMORY: PeakAlloc = PeakAlloc;
 
 fn main() -> Result<(), Box<dyn Error>> {
+    unsplit()?;
+    MEMORY.reset_peak_usage();
+    lines()
+}
+
+/// Every coefficient varies along every axis, and the flow leaves, which needs the most arrays.
+fn unsplit() -> Result<(), Box<dyn Error>> {
+    let grid = Grid::new([Axis::new(0.0..1.0, 64); 3])?;
+    let varying = |scale: f64| {
+        Term::new(move |[x, y, z], _| scale * (2.0 + sin(x + 2.0 * y + 3.0 * z)))
+            .independent_of(&[Variable::T])
+    };
+    let equation =
+        (0..3).fold(Equation::new(), |all, axis| all.flux(axis, Flux::linear(varying(1.0))));
+    let equation =
+        equation.diffusivity(varying(0.02)).source(varying(1.0)).boundaries(Boundary::inflow(1.0));
+    let clean = Field::new(grid.clone(), vec![0.0; grid.cells()])?;
+    let mut solver = Solver::builder(equation, clean).engine(Engine::Unsplit).end(5.0).build()?;
+    solver.advance_to(5.0)?;
+    println!(
+        "{}\npeak memory: {} bytes a cell (aim: under 1000)",
+        solver.scheme(),
+        MEMORY.peak_usage() / grid.cells()
+    );
+    Ok(())
+}
+
+fn lines() -> Result<(), Box<dyn Error>> {
     let grid = Grid::new([Axis::new(0.0..TAU, 256); 3])?;
     let initial = Field::new(
         grid.clone(),

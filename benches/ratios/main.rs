@@ -2,6 +2,7 @@
 
 mod kernels;
 mod solves;
+mod unsplit;
 
 use std::time::{Duration, Instant};
 
@@ -58,6 +59,7 @@ fn main() {
     kernels::batches(&mut ratios);
     solves::threads(&mut ratios);
     solves::sizes(&mut ratios);
+    unsplit::sizes_and_threads(&mut ratios);
     solves::inlet(&mut ratios);
     solves::formulas(&mut ratios);
     println!(

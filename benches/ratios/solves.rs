@@ -10,7 +10,7 @@ use elrkfv::{Axis, Boundary, Equation, Field, Flux, Grid, Solver, SolverBuilder,
 use crate::{Ratios, Work, timed};
 
 /// The time to reach `end` from the start, with memory that an earlier run has touched.
-fn run<'a>(threads: usize, end: f64, build: impl Fn() -> Solver + 'a) -> Work<'a> {
+pub(crate) fn run<'a>(threads: usize, end: f64, build: impl Fn() -> Solver + 'a) -> Work<'a> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
     let mut state = None;
     Box::new(move || {

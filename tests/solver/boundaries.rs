@@ -33,7 +33,7 @@ fn inflow_keeps_fourth_order_at_large_steps() {
         let equation = Equation::new().flux(0, flux).boundary(0, inlet, Boundary::outflow());
         assert_order(name, 3.9, 200, |cells| {
             let initial = Field::average(&line(0.0..1.0, cells), |[x]| exact(x, 0.0)).unwrap();
-            let solver = solve(Solver::builder(equation.clone(), initial).cfl(8.0), 0.7);
+            let solver = solve_on_lines(Solver::builder(equation.clone(), initial).cfl(8.0), 0.7);
             assert_eq!(solver.progress().shortened_steps(), 0);
             l1(&solver, |[x]| exact(x, 0.7))
         });
@@ -65,7 +65,7 @@ fn every_kind_of_side_is_high_order_with_diffusion() {
         assert_order(kind, 2.5, 200, |cells| {
             let initial = Field::average(&line(0.0..2.0, cells), |[x]| u(x, 0.0)).unwrap();
             let builder = Solver::builder(equation.clone(), initial).integrator(tableau.clone());
-            l1(&solve(builder.cfl(8.0), 1.0), |[x]| u(x, 1.0))
+            l1(&solve_on_lines(builder.cfl(8.0), 1.0), |[x]| u(x, 1.0))
         });
     }
 }
@@ -100,7 +100,7 @@ fn splitting_stays_second_order_with_data_that_vary() {
             // Equal steps at CFL 5: a short last one would flatter the coarse grid.
             let builder = Solver::builder(equation.clone(), initial).step(1.25 / cells as f64);
             let end = 12.5 / 32.0;
-            l1(&solve(builder, end), |at| u(at, end))
+            l1(&solve_on_lines(builder, end), |at| u(at, end))
         });
     }
 }
@@ -111,7 +111,7 @@ fn a_flow_that_reverses_turns_an_outlet_into_an_inlet() {
     let equation = Equation::transport(|[_], t| [1.2 * (4.0 * t).cos()])
         .boundaries(Boundary::inflow(Term::new(move |[x], t| exact(x, t))));
     let initial = Field::average(&line(0.0..1.0, 300), |[x]| exact(x, 0.0)).unwrap();
-    let solver = solve(Solver::builder(equation, initial).cfl(8.0), 2.0);
+    let solver = solve_on_lines(Solver::builder(equation, initial).cfl(8.0), 2.0);
     assert_below("error", l1(&solver, |[x]| exact(x, 2.0)), 1e-6);
 }
 
@@ -123,7 +123,7 @@ fn a_front_crosses_the_seam_of_an_inlet_strip_without_overshoot() {
         Boundary::outflow(),
     );
     let empty = Field::new(line(0.0..1.0, 400), vec![0.0; 400]).unwrap();
-    let solver = solve(Solver::builder(equation, empty).cfl(8.3), 0.7);
+    let solver = solve_on_lines(Solver::builder(equation, empty).cfl(8.3), 0.7);
     assert_below("error", l1(&solver, |[x]| indicator(x < 0.7)), 4e-3);
     assert_below("overshoot", (solver.field().max() - 1.0).max(-solver.field().min()), 1e-4);
     assert!((solver.progress().mass().boundary - 0.7).abs() < 1e-12);
@@ -141,7 +141,7 @@ fn a_velocity_that_jumps_keeps_the_flux_continuous() {
         (2.0 + (5.0 * (t - delay)).sin()) / speed
     };
     let initial = Field::average(&line(0.0..1.0, 400), |[x]| exact(x, 0.0)).unwrap();
-    let solver = solve(Solver::builder(equation, initial).cfl(8.0), 1.0);
+    let solver = solve_on_lines(Solver::builder(equation, initial).cfl(8.0), 1.0);
     assert_below("error", l1(&solver, |[x]| exact(x, 1.0)), 1e-5);
 }
 
@@ -156,7 +156,7 @@ fn a_queue_forms_where_a_road_narrows() {
         Equation::new().flux(0, flux).boundary(0, Boundary::value(0.4), Boundary::outflow());
     let initial =
         Field::average(&line(-1.0..1.0, 400), |[x]| if x < 0.0 { 0.4 } else { 0.5 }).unwrap();
-    let solver = solve(Solver::builder(equation, initial).cfl(8.0), 2.0);
+    let solver = solve_on_lines(Solver::builder(equation, initial).cfl(8.0), 2.0);
     // The queue passes the narrow road's capacity of 1/8.
     let jam = 0.5 + 0.125_f64.sqrt();
     let tail = 2.0 * (0.125 - 0.24) / (jam - 0.4);
@@ -188,7 +188,8 @@ fn a_slot_in_a_wall_lets_in_exactly_its_flux() {
     let empty = Field::new(square(0.0..1.0, 16), vec![0.0; 256]).unwrap();
     assert_below(
         "mass",
-        (solve(Solver::builder(equation, empty).step(0.1), 1.0).field().mass() - 1.0).abs(),
+        (solve_on_lines(Solver::builder(equation, empty).step(0.1), 1.0).field().mass() - 1.0)
+            .abs(),
         1e-9,
     );
 }
@@ -198,7 +199,7 @@ fn layers_of_different_diffusivity_conduct_in_series() {
     let equation = Equation::new()
         .diffusivity(Term::new(|[x], _| if x < 0.5 { 1.0 } else { 0.01 }))
         .boundary(0, Boundary::value(1.0), Boundary::value(0.0));
-    let solver = solve(
+    let solver = solve_on_lines(
         Solver::builder(equation, Field::new(line(0.0..1.0, 50), vec![0.0; 50]).unwrap()),
         100.0,
     );
@@ -212,7 +213,7 @@ fn a_nonlinear_flux_piles_up_against_a_wall() {
         .flux(0, law(|u| u * (1.0 - u), |u| 1.0 - 2.0 * u))
         .boundaries(Boundary::wall());
     let initial = Field::new(line(0.0..1.0, 200), vec![0.5; 200]).unwrap();
-    let solver = solve(Solver::builder(equation, initial).cfl(8.0), 0.6);
+    let solver = solve_on_lines(Solver::builder(equation, initial).cfl(8.0), 0.6);
     assert_below("error", l1(&solver, |[x]| 0.5 * (indicator(x > 0.3) + indicator(x > 0.7))), 5e-3);
     assert_below("overshoot", (solver.field().max() - 1.0).max(-solver.field().min()), 1e-3);
     assert_eq!(solver.progress().mass().boundary, 0.0);
@@ -225,7 +226,7 @@ fn waves_that_walls_create_limit_a_split_step() {
     let equation =
         Equation::new().flux(0, settling()).flux(1, settling()).boundaries(Boundary::wall());
     let initial = Field::new(square(0.0..1.0, 32), vec![0.5; 1024]).unwrap();
-    let solver = solve(Solver::builder(equation, initial).cfl(8.0), 4.0);
+    let solver = solve_on_lines(Solver::builder(equation, initial).cfl(8.0), 4.0);
     assert_below("error", l1(&solver, |[x, y]| indicator(x + y > 1.0)), 0.02);
     assert_below("overshoot", (solver.field().max() - 1.0).max(-solver.field().min()), 0.05);
 }
@@ -236,7 +237,7 @@ fn an_oblique_step_is_right_at_any_cfl_number() {
         .boundary(0, Boundary::inflow(1.0), Boundary::outflow())
         .boundary(1, Boundary::inflow(0.0), Boundary::outflow());
     let empty = Field::new(square(0.0..1.0, 48), vec![0.0; 48 * 48]).unwrap();
-    let solver = solve(Solver::builder(equation, empty).cfl(100.0), 2.0);
+    let solver = solve_on_lines(Solver::builder(equation, empty).cfl(100.0), 2.0);
     assert_below("error", l1(&solver, |[x, y]| indicator(y > 0.7 * x)), 0.03);
 }
 
@@ -251,7 +252,7 @@ fn walls_with_no_flow_through_them_need_no_substeps() {
             (PI * x).cos() + (2.0 * PI * y).cos() + 2.0
         })
         .unwrap();
-        solve(Solver::builder(equation.clone(), initial).cfl(cfl), 0.25)
+        solve_on_lines(Solver::builder(equation.clone(), initial).cfl(cfl), 0.25)
     };
     let (coarse, fine) = (run(40, 8.0), run(80, 2.0));
     assert_eq!(coarse.progress().substepped_steps(), 0);
@@ -274,7 +275,7 @@ fn a_box_in_three_dimensions_takes_a_different_condition_on_each_side() {
     let axes =
         [(1.0, 10), (1.5, 12), (PI, 16)].map(|(upper, cells)| elrkfv::Axis::new(0.0..upper, cells));
     let initial = Field::average(&elrkfv::Grid::new(axes).unwrap(), |at| u(at, 0.0)).unwrap();
-    let solver = solve(Solver::builder(equation, initial).cfl(1.0), 0.5);
+    let solver = solve_on_lines(Solver::builder(equation, initial).cfl(1.0), 0.5);
     assert_below("error", l1(&solver, |at| u(at, 0.5)), 5e-4);
 }
 
@@ -290,6 +291,6 @@ fn a_sediment_thinner_than_a_cell_is_not_packed_past_its_limit() {
     let equation = Equation::new().flux(0, Flux::linear(Term::new(move |at, _| stirred(at))));
     let equation = equation.flux(1, settling).boundaries(Boundary::wall());
     let initial = Field::average(&square(0.0..1.0, 24), |[_, _]| 0.3).unwrap();
-    let field = solve(Solver::builder(equation, initial), 0.5).into_field();
+    let field = solve_on_lines(Solver::builder(equation, initial), 0.5).into_field();
     assert_below("densest", field.values().iter().copied().fold(0.0, f64::max), 1.1);
 }

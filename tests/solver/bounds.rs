@@ -62,3 +62,72 @@ fn bounds_that_the_equation_breaks_are_an_error() {
     }
     assert!(Solver::builder(ring(), initial).bounds(0.0, 0.7).build().is_err());
 }
+
+#[test]
+fn the_default_bounds_are_what_the_equation_guarantees() {
+    const INFINITY: f64 = f64::INFINITY;
+    let bar = Field::average(&line(0.0..1.0, 40), |[x]| 2.0 + indicator((0.3..0.6).contains(&x)))
+        .unwrap();
+    let open =
+        Equation::new().flux(0, Flux::linear(1.0)).diffusivity(0.1).boundaries(Boundary::outflow());
+    let inlet = |boundary| open.clone().boundary(0, boundary, Boundary::outflow());
+    for (equation, expected) in [
+        (open.clone(), Some((2.0, 3.0))),
+        (inlet(Boundary::value(Term::new(|[_], t| 3.0 + 2.0 * (9.0 * t).sin()))), Some((1.0, 5.0))),
+        (inlet(Boundary::flux(7.0)), Some((2.0, 7.0))),
+        (inlet(Boundary::robin(2.0, 1.0, 1.0)), Some((0.5, 3.0))),
+        (inlet(Boundary::gradient(1.0)), Some((2.0, INFINITY))),
+        (open.clone().source(of_u(|u| -u)), Some((0.0, 3.0))),
+        (
+            open.clone().source(Term::new(|[_], t| -indicator((t - 0.7).abs() < 0.01))),
+            Some((-INFINITY, 3.0)),
+        ),
+        (open.clone().source(steady(|[x]| x - 0.5)), None),
+        (open.clone().flux(0, Flux::linear(steady(|[x]| 1.0 + x))), Some((0.0, 3.0))),
+        (open.clone().boundaries(Boundary::wall()), Some((0.0, INFINITY))),
+    ] {
+        let bounds =
+            Solver::builder(equation, bar.clone()).end(1.0).build().unwrap().scheme().bounds();
+        let rounded =
+            bounds.map(|(low, high)| [low, high].map(|end| (end * 1e6).round() / 1e6).into());
+        assert_eq!(rounded, expected);
+    }
+}
+
+#[test]
+fn a_stirred_disc_stays_within_its_data_unless_that_is_turned_off() {
+    let disc =
+        Field::average(&swirl_grid(48), |[x, y]| indicator((x - 1.0).hypot(y) < 1.5)).unwrap();
+    let builder = Solver::builder(swirl(), disc).cfl(8.0);
+    let held = solve(builder.clone(), 6.0).into_field();
+    assert!(held.min() >= 0.0 && held.max() <= 1.0);
+    let named =
+        builder.clone().integrator(elrkfv::Tableau::rk4()).splitting(elrkfv::Splitting::Strang);
+    let named = named
+        .reconstruction(elrkfv::Reconstruction::Ao53)
+        .characteristics(elrkfv::Characteristics::Traced);
+    for free in [builder.bounds(f64::NEG_INFINITY, f64::INFINITY), named] {
+        let solver = solve(free, 6.0);
+        assert!(solver.field().min() < -1e-3 && solver.scheme().bounds().is_none());
+    }
+}
+
+#[test]
+fn default_bounds_do_not_clip_a_peak_that_moves_to_the_centre_of_a_cell() {
+    let initial = Field::average(&line(0.0..TAU, 40), |[x]| x.cos()).unwrap();
+    let shift = TAU / 80.0;
+    let solver = solve(Solver::builder(ring().flux(0, Flux::linear(1.0)), initial.clone()), shift);
+    assert!(solver.field().max() > initial.max() + 1e-3);
+    assert_below("error", l1(&solver, |[x]| (x - shift).cos()), 1e-7);
+}
+
+#[test]
+fn a_field_that_is_put_in_by_hand_is_not_held_to_the_bounds_of_the_old_one() {
+    let wave =
+        |height: f64| Field::average(&line(0.0..TAU, 40), move |[x]| height * x.sin()).unwrap();
+    let mut solver =
+        Solver::builder(ring().flux(0, Flux::linear(1.0)), wave(1.0)).end(1.0).build().unwrap();
+    solver.restore(solver.progress().clone(), wave(3.0)).unwrap();
+    solver.advance_to(1.0).unwrap();
+    assert_below("error", l1(&solver, |[x]| 3.0 * (x - 1.0).sin()), 1e-6);
+}

@@ -13,6 +13,17 @@ pub fn square(extent: Range<f64>, cells: usize) -> Grid {
     Grid::new([Axis::new(extent, cells); 2]).unwrap()
 }
 
+/// Zeros on a unit box.
+pub fn empty(shape: &[usize]) -> Field {
+    let grid = Grid::new(shape.iter().map(|&cells| Axis::new(0.0..1.0, cells))).unwrap();
+    Field::new(grid.clone(), vec![0.0; grid.cells()]).unwrap()
+}
+
+/// A function of position alone.
+pub fn steady<const D: usize>(function: impl Fn([f64; D]) -> f64 + Send + Sync + 'static) -> Term {
+    Term::new(move |at, _| function(at)).independent_of(&[Variable::T])
+}
+
 pub fn indicator(inside: bool) -> f64 {
     f64::from(u8::from(inside))
 }
@@ -66,9 +77,14 @@ pub fn solve(builder: SolverBuilder, end: f64) -> Solver {
     let (field, mass) = (solver.field(), solver.progress().mass());
     let content = field.values().iter().map(|u| u.abs()).sum::<f64>() * field.grid().cell_volume();
     let size = content.max(mass.initial.abs()).max(mass.boundary.abs()).max(mass.source.abs());
-    let gap = field.mass() - mass.initial - mass.boundary - mass.source;
+    let gap = field.mass() - mass.initial - mass.boundary - mass.source - mass.bounds;
     assert!(gap.abs() <= 1e-12 * size, "the budget is off by {:e}: {solver:?}", gap / size);
     solver
+}
+
+#[track_caller]
+pub fn solve_on_lines(builder: SolverBuilder, end: f64) -> Solver {
+    solve(builder.engine(elrkfv::Engine::Lines), end)
 }
 
 #[track_caller]

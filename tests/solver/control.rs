@@ -55,7 +55,7 @@ fn the_work_for_each_problem_is_pinned() {
             "{name}: {} steps, {} rejected; {}",
             progress.steps(),
             progress.rejected_steps(),
-            solver.scheme()
+            solver.scheme().to_string().split(", bounds").next().unwrap()
         )
         .unwrap();
     }

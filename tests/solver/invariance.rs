@@ -59,7 +59,10 @@ fn lines_in_a_batch_do_not_feel_each_other() {
             .boundary(axis, Boundary::value(0.0), Boundary::outflow());
         let wave = |cell| (PI * grid.centre(cell)[axis]).sin().powi(4);
         let initial = Field::new(grid.clone(), (0..grid.cells()).map(wave).collect()).unwrap();
-        let solver = solve(Solver::builder(equation, initial).step(0.08), 0.08);
+        let solver = solve_on_lines(
+            Solver::builder(equation, initial).step(0.08).bounds(f64::NEG_INFINITY, f64::INFINITY),
+            0.08,
+        );
         assert_eq!(solver.progress().steps(), 1);
         solver.into_field()
     };
@@ -78,7 +81,19 @@ fn varied_problems() -> Vec<(SolverBuilder, f64)> {
     let channel = Equation::transport(|[_, y], _| [2.0 + y.cos(), 0.0])
         .diffusivity(0.01)
         .boundaries(Boundary::wall());
+    let kramers = Equation::transport(|[x, y], _| [y, -x - 2.0 * y])
+        .diffusivity_along(1, 2.0)
+        .boundaries(Boundary::wall());
+    let blob = Field::average(&square(-6.0..6.0, 20), |[x, y]| (-(x - 1.0).powi(2) - y * y).exp())
+        .unwrap();
+    let pulse = Boundary::value(Term::new(|[_, y], t| y * indicator(t < 0.3)));
+    let pellet = Equation::new()
+        .diffusivity(1.0)
+        .source(of_u(|u| -3.0 * indicator(u > 0.0)))
+        .boundaries(pulse);
     vec![
+        (Solver::builder(kramers, blob), 50.0),
+        (Solver::builder(pellet, empty(&[10, 12])).tolerance(1e-3), 0.4),
         (Solver::builder(ring().flux(0, burgers()).diffusivity(1e-5), long).cfl(10.0), 0.01),
         (Solver::builder(swirl(), plane.clone()).cfl(1.0), 1.5),
         (Solver::builder(swirl().diffusivity(0.01), plane.clone()).cfl(2.0), 0.5),

@@ -2,14 +2,9 @@
 
 use std::f64::consts::PI;
 
-use elrkfv::{Axis, Boundary, Equation, Field, Flux, Grid, Solver, Term, Variable};
+use elrkfv::{Boundary, Equation, Field, Flux, Solver, Term, Variable};
 
 use crate::common::*;
-
-fn empty(shape: &[usize]) -> Field {
-    let grid = Grid::new(shape.iter().map(|&cells| Axis::new(0.0..1.0, cells))).unwrap();
-    Field::new(grid.clone(), vec![0.0; grid.cells()]).unwrap()
-}
 
 /// A clean flow along each of `axes` takes away what a wall across y lets in.
 fn channel(axes: &[usize], flux: Term) -> Equation {
@@ -45,12 +40,16 @@ fn a_stiff_reaction_keeps_its_layers_on_every_side() {
         .source(of_u(|u| 1.0 - u))
         .boundaries(Boundary::value(0.0));
     let field = solve(Solver::builder(equation, empty(&[16, 16])).step(3e3), 3e3).into_field();
-    let beside = |cell: usize| field.values()[cell];
-    assert_below("asymmetry", (beside(8) - beside(8 * 16)).abs(), 0.05);
+    // The layer is 1 - exp(-x/√D), and a cell is two of its widths.
+    let widths = 1.0 / 16.0 / 1e-3_f64.sqrt();
+    let average = 1.0 - (1.0 - (-widths).exp()) / widths;
+    for cell in [8, 8 * 16, 8 * 16 + 15, 15 * 16 + 8] {
+        assert_below("error beside a side", (field.values()[cell] - average).abs(), 0.02);
+    }
 }
 
 #[test]
-fn a_split_steady_state_comes_to_rest() {
+fn a_steady_state_is_reached_in_few_steps() {
     let wave = Term::new(|[x, _], _| (PI * x).sin()).independent_of(&[Variable::T]);
     let equation = Equation::new().diffusivity(1.0).boundaries(Boundary::value(0.0));
     let equation = equation.boundary(1, Boundary::value(wave), Boundary::value(0.0));

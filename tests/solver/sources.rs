@@ -8,7 +8,7 @@ use crate::common::*;
 
 type OfTime = fn(f64) -> f64;
 
-fn empty(grid: &elrkfv::Grid) -> Field {
+fn zeros(grid: &elrkfv::Grid) -> Field {
     Field::new(grid.clone(), vec![0.0; grid.cells()]).unwrap()
 }
 
@@ -48,7 +48,7 @@ fn a_source_narrower_than_a_cell_delivers_its_mass_as_an_even_plume() {
             Term::new(move |[x], _| (-((x - 0.2037) / width).powi(2)).exp() / (width * PI.sqrt()));
         let equation =
             ring().flux(0, Flux::linear(1.0)).source(source.independent_of(&[Variable::T]));
-        let solver = solve(Solver::builder(equation, empty(&line(0.0..1.0, 200))).cfl(20.0), 0.6);
+        let solver = solve(Solver::builder(equation, zeros(&line(0.0..1.0, 200))).cfl(20.0), 0.6);
         assert_below("mass", (solver.field().mass() - 0.6).abs(), 1e-9);
         let plume = &solver.field().values()[70..130];
         assert_below("ripple", plume.iter().map(|u| (u - 1.0).abs()).fold(0.0, f64::max), 1e-3);
@@ -64,7 +64,7 @@ fn a_narrow_source_that_moves_and_reacts_delivers_its_mass_in_two_dimensions() {
         .diffusivity(1e-3)
         .source(Term::of_state(move |u, at, t| spot(at, t) - u))
         .boundaries(Boundary::periodic());
-    let solver = solve(Solver::builder(equation, empty(&square(0.0..1.0, 24))).cfl(1.0), 0.2);
+    let solver = solve(Solver::builder(equation, zeros(&square(0.0..1.0, 24))).cfl(1.0), 0.2);
     assert_below("mass", (solver.field().mass() - 1.0 + (-0.2_f64).exp()).abs(), 1e-5);
 }
 
@@ -82,7 +82,7 @@ fn a_short_pulse_is_not_stepped_over() {
             Boundary::wall(),
         );
         for equation in [ring().source(term), inlet] {
-            let builder = Solver::builder(equation, empty(&line(0.0..1.0, 20)));
+            let builder = Solver::builder(equation, zeros(&line(0.0..1.0, 20)));
             for builder in [builder.clone().step(5.0), builder] {
                 assert_below("mass", (solve(builder, 10.0).field().mass() - 0.1).abs(), limit);
             }
@@ -121,7 +121,7 @@ fn a_source_may_start_gently_from_nothing() {
         let equation = ring()
             .diffusivity(0.01)
             .source(Term::new(move |[x], t| ramp(t) * (1.0 + (2.0 * PI * x).sin())));
-        let solver = solve(Solver::builder(equation, empty(&line(0.0..1.0, 32))), 2.0);
+        let solver = solve(Solver::builder(equation, zeros(&line(0.0..1.0, 32))), 2.0);
         assert_below("mass", (solver.field().mass() / total - 1.0).abs(), 1e-5);
         assert_below("steps", solver.progress().steps() as f64, 300.0);
     }
@@ -131,14 +131,14 @@ fn a_source_may_start_gently_from_nothing() {
 fn a_train_of_pulses_delivers_its_mass() {
     let equation = ring()
         .source(Term::new(|[_], t| indicator(t.fract() < 0.25)).independent_of(&[Variable::X]));
-    let solver = solve(Solver::builder(equation, empty(&line(0.0..1.0, 5))).step(0.5), 200.0);
+    let solver = solve(Solver::builder(equation, zeros(&line(0.0..1.0, 5))).step(0.5), 200.0);
     assert_below("mass", (solver.field().mass() - 50.0).abs(), 1e-10);
 }
 
 #[test]
 fn heating_in_two_dimensions_comes_to_the_right_rest() {
     let equation = Equation::new().diffusivity(1.0).source(1.0).boundaries(Boundary::value(0.0));
-    let solver = solve(Solver::builder(equation, empty(&square(0.0..1.0, 16))), 100.0);
+    let solver = solve(Solver::builder(equation, zeros(&square(0.0..1.0, 16))), 100.0);
     // The mean of the torsion function of the unit square.
     assert_below("error", (solver.field().mass() / 0.035_144_25 - 1.0).abs(), 1e-3);
     assert_below("steps", solver.progress().steps() as f64, 3000.0);
@@ -158,5 +158,19 @@ fn a_real_blow_up_stops_with_its_time_and_place() {
             "{time} {position:?}"
         );
         assert_eq!(solver.time(), time);
+    }
+}
+
+#[test]
+fn a_source_that_jumps_with_u_holds_it_at_the_jump_on_both_engines() {
+    let walled = Equation::new().diffusivity(0.01).boundaries(Boundary::wall());
+    let ramp = Field::average(&line(0.0..1.0, 20), |[x]| 10.0 + x).unwrap();
+    for engine in [elrkfv::Engine::Lines, elrkfv::Engine::Unsplit] {
+        for (level, below, above) in [(20.0, 5.0, 0.0), (0.0, 0.0, -3.0), (10.3, 1.0, -2.0)] {
+            let equation =
+                walled.clone().source(of_u(move |u| if u > level { above } else { below }));
+            let solver = solve(Solver::builder(equation, ramp.clone()).engine(engine), 5.0);
+            assert_below("error", l1(&solver, |[_]| level), 1e-5);
+        }
     }
 }

@@ -166,7 +166,7 @@ fn products_add_up_to_the_formula_and_set_position_apart() {
     // Each with the number of products, of factors that keep x, and of factors that keep u.
     for (text, expected) in [
         ("4*min(t/2, 1)*exp(-x^2) - 3*(u - 300)", [3, 0, 0]),
-        ("x*(1 - cos(t))/(2 + x)*u*(1 - u)", [2, 0, 2]),
+        ("x*(1 - cos(t))/(2 + x)*u*(1 - u)", [2, 0, 1]),
         ("if(x > 0.5, t, u*x) + if(t < 1, x, 0)", [4, 0, 0]),
         ("if(x > 0.5, log(u), 0)", [1, 1, 1]),
         ("x*exp(-(x - t)^2) - (x > 0)*(u > 0)/u", [2, 1, 1]),

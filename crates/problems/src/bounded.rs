@@ -7,7 +7,7 @@ use elrkfv::{Boundary, Term};
 
 use crate::convection::rotation;
 use crate::problem::{Convection, Direction, Problem};
-use crate::product::of_x;
+use crate::product::{of_x, of_y};
 
 const WAVE_DIFFUSIVITY: f64 = 0.1;
 const WAVENUMBER: f64 = 3.0;
@@ -32,6 +32,37 @@ pub(crate) fn all() -> Vec<Problem> {
             Boundary::robin(2.0, 1.0, value)
         }),
         wall_1d(),
+        sheared_pattern(
+            "gradient-2d",
+            "A sheared pattern with ∂u/∂n given on every side",
+            |side| {
+                Boundary::gradient(Term::new(move |at, t| {
+                    side.normal * pattern(at, t).slope[side.axis]
+                }))
+            },
+        ),
+        sheared_pattern(
+            "flux-2d",
+            "A sheared pattern with the total flux given on every side",
+            |side| {
+                Boundary::flux(Term::new(move |at, t| {
+                    let Pattern { value, slope, velocity } = pattern(at, t);
+                    side.normal
+                        * (PATTERN_DIFFUSIVITY * slope[side.axis] - velocity[side.axis] * value)
+                }))
+            },
+        ),
+        sheared_pattern(
+            "robin-2d",
+            "A sheared pattern with a Robin condition that varies along every side",
+            |side| {
+                let a = |[x, y]: [f64; 2]| 1.0 + x + 2.0 * y;
+                let value = Term::new(move |at, t| {
+                    a(at) * pattern(at, t).value + side.normal * pattern(at, t).slope[side.axis]
+                });
+                Boundary::robin(Term::new(move |at, _| a(at)), 1.0, value)
+            },
+        ),
         turning_pattern(
             "inflow-2d",
             "A pattern that rotates through an open square",
@@ -108,6 +139,49 @@ fn wall_1d() -> Problem {
         0.5,
     )
     .with_diffusivity(DIFFUSIVITY)
+}
+
+const PATTERN_DIFFUSIVITY: f64 = 0.05;
+
+#[derive(Clone, Copy)]
+struct Side {
+    axis: usize,
+    normal: f64,
+}
+
+struct Pattern {
+    value: f64,
+    slope: [f64; 2],
+    velocity: [f64; 2],
+}
+
+/// Kelvin's wave in the shear flow (y, 0).
+fn pattern([x, y]: [f64; 2], t: f64) -> Pattern {
+    let wave = [3.0, 2.0 - 3.0 * t];
+    let amplitude = exp(-PATTERN_DIFFUSIVITY * (13.0 * t - 6.0 * t * t + 3.0 * t * t * t));
+    let phase = wave[0] * x + wave[1] * y;
+    Pattern {
+        value: amplitude * sin(phase),
+        slope: wave.map(|k| amplitude * k * cos(phase)),
+        velocity: [y, 0.0],
+    }
+}
+
+fn sheared_pattern(
+    name: &'static str,
+    summary: &'static str,
+    boundary: fn(Side) -> Boundary,
+) -> Problem {
+    let directions =
+        [Direction::new(0.0..1.0, of_y(|y| y), 1.0), Direction::new(0.0..1.0, 0.0, 0.0)];
+    let mut axis = 0;
+    let square = directions.map(|direction| {
+        let [lower, upper] = [-1.0, 1.0].map(|normal| boundary(Side { axis, normal }));
+        axis += 1;
+        direction.between(lower, upper)
+    });
+    Problem::solved(name, summary, square, Term::new(|at, t| pattern(at, t).value), 0.5)
+        .with_diffusivity(PATTERN_DIFFUSIVITY)
 }
 
 /// The sweeps of a rotation do not commute, so wrong boundary data between them cost order.

@@ -65,7 +65,7 @@ fn solved() -> impl Iterator<Item = (&'static Problem, &'static Term)> {
 
 #[test]
 fn exact_solutions_satisfy_their_equations() {
-    assert_eq!(solved().count(), 30);
+    assert_eq!(solved().count(), 33);
     for (problem, exact) in solved() {
         // Without diffusion a tiny step loses few digits, and keeps the stencil off the kinks.
         let step = if problem.diffusivity > 0.0 { 3e-4 } else { 1e-7 };
@@ -125,7 +125,8 @@ fn stated_speeds_are_the_largest_and_are_the_slope_of_the_flux() {
                 assert!((rise / 2e-6 - speed).abs() < 1e-7, "{problem:?} at u = {u}");
                 largest = largest.max(speed.abs());
             }
-            let ratio = largest / direction.largest_speed;
+            let is_still = largest == 0.0 && direction.largest_speed == 0.0;
+            let ratio = if is_still { 1.0 } else { largest / direction.largest_speed };
             assert!((0.97..=1.0 + 1e-12).contains(&ratio), "{problem:?}, axis {axis}: {ratio}");
         }
     }

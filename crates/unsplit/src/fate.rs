@@ -21,14 +21,14 @@ pub(crate) struct Filters {
 }
 
 impl Unsplit {
-    /// The mean of what is left of the last step's error after `wait`, or somewhat more.
+    /// The mean of what is left of the last step's error after `wait`, or somewhat more. Asking
+    /// again with the same wait is cheaper.
     pub fn lasting_error(&mut self, wait: f64) -> f64 {
         let Self { implicit, known: error, slopes: [left, ..], .. } = self;
         let space = &implicit.space;
         if space.fastest_growth().0 * wait > 1.0 {
             return mean_magnitude(error);
         }
-        let wait = ((2.0 * wait.log2()).floor() / 2.0).exp2();
         implicit.filters.take_if(|filters| filters.wait != wait);
         let Filters { shift, damping, flushing, .. } = implicit.filters.get_or_insert_with(|| {
             let is_flushed = space.model.is_linear() && space.flushing_rate() * wait > RESIDENCES;

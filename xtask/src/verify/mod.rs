@@ -53,8 +53,10 @@ enum Part {
     Standard,
     /// Time error against the tolerance
     Tolerance,
-    /// Orders with boundaries
+    /// Orders of the line engine with boundaries
     Boundaries,
+    /// Orders of the unsplit engine with each kind of side
+    Unsplit,
     /// Orders of the schemes beyond the paper's
     Schemes,
 }
@@ -88,6 +90,7 @@ pub fn run(options: &Options) -> Result<bool> {
         standard::queue(options, &mut jobs),
         tolerance::queue(options, &mut jobs),
         orders::queue_boundaries(options, &mut jobs),
+        orders::queue_unsplit(options, &mut jobs),
         orders::queue_schemes(options, &mut jobs),
     ];
     if jobs.is_empty() {

@@ -1,7 +1,7 @@
 //! Observed orders of convergence, with boundaries and for the schemes beyond the paper's.
 
 use anyhow::Result;
-use elrkfv::{Characteristics, Reconstruction, SolverBuilder, Splitting, Tableau};
+use elrkfv::{Characteristics, Engine, Reconstruction, SolverBuilder, Splitting, Tableau};
 use output::{LineChart, Series};
 
 use super::jobs::Jobs;
@@ -48,12 +48,48 @@ pub fn queue_boundaries(options: &Options, jobs: &mut Jobs) -> WriteUp {
         subject,
         levels,
         least_order,
-        choose: |defaults| defaults,
+        choose: |builder| builder.engine(Engine::Lines),
     });
-    let introduction = "The default scheme at about CFL 4, with grid and step refined together. All \
+    let introduction = "The line engine at about CFL 4, with grid and step refined together. All \
                         boundary data change in time. The order of the L1 error between the finest \
                         two runs is judged.";
-    queue("Orders with boundaries", introduction, Part::Boundaries, &studies, options, jobs)
+    queue(
+        "Orders of the line engine with boundaries",
+        introduction,
+        Part::Boundaries,
+        &studies,
+        options,
+        jobs,
+    )
+}
+
+pub fn queue_unsplit(options: &Options, jobs: &mut Jobs) -> WriteUp {
+    let studies = [
+        ("inflow-1d", "inflow and outflow, linear flux", grid_and_step(50, 40)),
+        ("inflow-burgers-1d", "inflow and outflow, nonlinear flux", grid_and_step(50, 8)),
+        ("value-1d", "value", grid_and_step(50, 6)),
+        ("gradient-1d", "gradient", grid_and_step(50, 6)),
+        ("flux-1d", "flux", grid_and_step(50, 6)),
+        ("robin-1d", "robin", grid_and_step(50, 6)),
+        ("wall-1d", "wall", grid_and_step(50, 6)),
+        ("viscous-burgers-1d", "periodic, nonlinear flux", grid_and_step(50, 6)),
+        ("inflow-2d", "inflow and outflow", grid_and_step(25, 8)),
+        ("value-2d", "value", grid_and_step(25, 8)),
+        ("gradient-2d", "gradient", grid_and_step(25, 4)),
+        ("flux-2d", "flux", grid_and_step(25, 4)),
+        ("robin-2d", "robin, varying along the side", grid_and_step(25, 4)),
+        ("advection-diffusion-2d", "periodic", grid_and_step(25, 4)),
+    ]
+    .map(|(problem, subject, levels)| Study {
+        problem,
+        subject,
+        levels,
+        least_order: 3.7,
+        choose: |builder| builder.engine(Engine::Unsplit),
+    });
+    let introduction = "The unsplit engine, with grid and step refined together. All boundary data \
+                        change in time. The order of the L1 error between the finest two runs is judged.";
+    queue("Orders of the unsplit engine", introduction, Part::Unsplit, &studies, options, jobs)
 }
 
 pub fn queue_schemes(options: &Options, jobs: &mut Jobs) -> WriteUp {
@@ -144,7 +180,7 @@ fn queue(
         let mut section = Section::new(title, introduction, &header);
         for (study, samples) in queued {
             match samples.iter().map(|sample| sample.get()).collect::<Result<Vec<_>, _>>() {
-                Ok(samples) => write_up(&study, &samples, &mut section),
+                Ok(samples) => write_up(&study, &samples, part, &mut section),
                 Err(reason) => {
                     section.table.push(
                         [study.problem.into(), study.subject.into()],
@@ -157,7 +193,7 @@ fn queue(
     })
 }
 
-fn write_up(study: &Study, samples: &[&Sample], section: &mut Section) {
+fn write_up(study: &Study, samples: &[&Sample], part: Part, section: &mut Section) {
     // The solver may take more steps than were asked for, so on one grid it is those taken that count.
     let one_grid = study.levels[0].0 == study.levels[2].0;
     let resolution = |(sample, level): (&&Sample, (usize, usize))| {
@@ -188,5 +224,6 @@ fn write_up(study: &Study, samples: &[&Sample], section: &mut Section) {
         .size(PICTURE.0, PICTURE.1)
         .series(Series::line(format!("{}: order {order:.2}", study.subject), points).with_markers())
         .slope_guide(-order.round());
-    section.pictures.push((format!("order-{}", study.problem), chart.draw()));
+    let engine = if part == Part::Unsplit { "unsplit-" } else { "" };
+    section.pictures.push((format!("order-{engine}{}", study.problem), chart.draw()));
 }

@@ -1,7 +1,7 @@
 //! The field's standard tests, solved with the default scheme.
 
 use anyhow::Result;
-use elrkfv::{Field, Solver};
+use elrkfv::Field;
 use output::{HeatMap, LineChart, Picture, Series};
 
 use super::jobs::Jobs;
@@ -14,10 +14,7 @@ use crate::table::{Verdict, scientific};
 const QUOTED_OUTLET: [f64; 10] =
     [1.402, 1.146, 0.946, 0.775, 0.621, 0.480, 0.349, 0.227, 0.111, 0.0];
 
-/// The steady state of a split scheme depends on its step, most of all at the singular point where
-/// Smith and Hutton's inlet meets the outlet. So that run goes on for this time at this CFL number.
-const SETTLING_TIME: f64 = 0.5;
-const SETTLING_CFL: f64 = 0.25;
+const ROUNDING: f64 = 1e-12;
 
 #[derive(Clone, Copy)]
 enum Accuracy {
@@ -34,8 +31,6 @@ struct Test {
     accuracy: Accuracy,
     /// The exact solution lies between 0 and this.
     height: f64,
-    /// How far the result may leave that range. At zero, the range is given to the solver as bounds.
-    overshoot: f64,
 }
 
 // The CFL numbers are not whole, since a shift by whole cells would be exact.
@@ -43,14 +38,12 @@ struct Test {
 const TESTS: [Test; 6] = {
     use Accuracy::{L1AtMost, OutletWithin, WithinOneCell};
     [
-        Test { problem: "composite-wave", cells: 200, cfl: 8.4, accuracy: WithinOneCell, height: 1.0, overshoot: 1e-2 },
-        // The slot and the bridge over it are five cells wide. Without bounds WENO-AO overshoots
-        // by 5% or more here, with small Eulerian steps too.
-        Test { problem: "three-body-rotation", cells: 100, cfl: 8.4, accuracy: WithinOneCell, height: 1.0, overshoot: 0.0 },
-        Test { problem: "buckley-leverett", cells: 200, cfl: 8.4, accuracy: WithinOneCell, height: 1.0, overshoot: 1e-3 },
-        Test { problem: "traffic-jam", cells: 200, cfl: 8.4, accuracy: WithinOneCell, height: 1.0, overshoot: 1e-3 },
-        Test { problem: "ogata-banks", cells: 200, cfl: 1.4, accuracy: L1AtMost(1e-3), height: 1.0, overshoot: 1e-3 },
-        Test { problem: "smith-hutton", cells: 80, cfl: 3.4, accuracy: OutletWithin(0.02), height: 2.0, overshoot: 2e-2 },
+        Test { problem: "composite-wave", cells: 200, cfl: 8.4, accuracy: WithinOneCell, height: 1.0 },
+        Test { problem: "three-body-rotation", cells: 100, cfl: 8.4, accuracy: WithinOneCell, height: 1.0 },
+        Test { problem: "buckley-leverett", cells: 200, cfl: 8.4, accuracy: WithinOneCell, height: 1.0 },
+        Test { problem: "traffic-jam", cells: 200, cfl: 8.4, accuracy: WithinOneCell, height: 1.0 },
+        Test { problem: "ogata-banks", cells: 200, cfl: 1.4, accuracy: L1AtMost(1e-3), height: 1.0 },
+        Test { problem: "smith-hutton", cells: 80, cfl: 3.4, accuracy: OutletWithin(0.02), height: 2.0 },
     ]
 };
 
@@ -76,15 +69,17 @@ pub fn queue(options: &Options, jobs: &mut Jobs) -> WriteUp {
     Box::new(move || {
         let mut section = Section::new(
             "Standard tests",
-            "The default scheme, with bounds on the three bodies only. Where there are jumps, the L1 error \
-             may be that of moving the exact solution by one cell. Smith-Hutton's outlet must be \
-             within 1% of the inlet's range of the quoted values, after it has settled at \
-             CFL 0.25. The mass imbalance is what the \
-             budget leaves unexplained, relative to the L1 norm.",
+            "The default scheme, which keeps the bounds that each equation guarantees. Where there are \
+             jumps, the L1 error may be that of moving the exact solution by one cell. Smith-Hutton is \
+             solved for its steady state, whose outlet must be within 1% of the inlet's range of the \
+             quoted values. The mass imbalance is what the budget leaves unexplained, relative to the \
+             L1 norm, or to the flow through the floor.",
             &["Problem", "Cells", "CFL asked", "Steps", "Quantity", "Ours", "Limit"],
         );
         for (test, outcome) in outcomes {
-            let mut cells = vec![test.problem.into(), test.cells.to_string(), test.cfl.to_string()];
+            let is_steady = matches!(test.accuracy, Accuracy::OutletWithin(_));
+            let asked = if is_steady { "steady".to_owned() } else { test.cfl.to_string() };
+            let mut cells = vec![test.problem.into(), test.cells.to_string(), asked];
             match outcome.get() {
                 Err(reason) => section.table.push(cells, Verdict::Failed(reason)),
                 Ok(outcome) => {
@@ -103,21 +98,15 @@ pub fn queue(options: &Options, jobs: &mut Jobs) -> WriteUp {
 
 fn study(test: &Test) -> Result<Outcome> {
     let (problem, name) = (problem(test.problem), test.problem);
-    let mut builder = problem.builder(test.cells)?.cfl(test.cfl);
-    if test.overshoot == 0.0 {
-        builder = builder.bounds(0.0, test.height);
-    }
-    let mut solver = builder.build()?;
-    solver.advance_to(problem.end())?;
-    let (mut steps, mut imbalance) =
-        (solver.progress().steps().to_string(), mass_imbalance(&solver));
-    if let Accuracy::OutletWithin(_) = test.accuracy {
-        let builder = Solver::builder(problem.equation(), solver.field().clone());
-        solver = builder.end(SETTLING_TIME).cfl(SETTLING_CFL).build()?;
-        solver.advance_to(SETTLING_TIME)?;
-        steps += &format!(" + {}", solver.progress().steps());
-        imbalance += mass_imbalance(&solver);
-    }
+    let mut solver = problem.builder(test.cells)?.cfl(test.cfl).build()?;
+    let imbalance = if let Accuracy::OutletWithin(_) = test.accuracy {
+        let flows = solver.solve_steady()?.sides;
+        flows.as_flattened().iter().sum::<f64>().abs() / flows[1][0].abs()
+    } else {
+        solver.advance_to(problem.end())?;
+        mass_imbalance(&solver)
+    };
+    let steps = solver.progress().steps().to_string();
     let field = solver.field();
 
     let mut pictures = Vec::new();
@@ -151,7 +140,7 @@ fn study(test: &Test) -> Result<Outcome> {
     };
     let overshoot = (field.max() - test.height).max(-field.min()).max(0.0);
     let findings =
-        [accuracy, ("Overshoot", overshoot, test.overshoot), ("Mass imbalance", imbalance, 1e-12)];
+        [accuracy, ("Overshoot", overshoot, ROUNDING), ("Mass imbalance", imbalance, ROUNDING)];
     Ok(Outcome { steps, findings, pictures })
 }
 

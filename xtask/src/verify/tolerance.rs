@@ -18,7 +18,7 @@ const ALLOWANCE: f64 = 10.0;
 const REFERENCE_REFINEMENT: f64 = 5.0;
 
 /// The smooth problems, and their cells.
-const PROBLEMS: [(&str, usize); 17] = [
+const PROBLEMS: [(&str, usize); 21] = [
     ("transport-1d", 200),
     ("variable-speed-1d", 200),
     ("time-dependent-speed-1d", 200),
@@ -36,6 +36,10 @@ const PROBLEMS: [(&str, usize); 17] = [
     ("viscous-burgers-2d", 48),
     ("fokker-planck-2d", 64),
     ("blob-diffusion-2d", 80),
+    ("value-1d", 200),
+    ("wall-1d", 200),
+    ("value-2d", 100),
+    ("robin-2d", 100),
 ];
 
 struct Sample {

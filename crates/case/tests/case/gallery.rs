@@ -13,7 +13,7 @@ fn run_with(name: &str, overrides: &[&str]) -> (Case, Solver) {
     let (budget, field) = (solver.progress().mass(), solver.field());
     let size =
         field.values().iter().map(|value| value.abs()).sum::<f64>() * case.grid().cell_volume();
-    let gap = field.mass() - (budget.initial + budget.boundary + budget.source);
+    let gap = field.mass() - (budget.initial + budget.boundary + budget.source + budget.bounds);
     assert!(gap.abs() <= 1e-12 * size, "{name}: the budget is out by {gap}");
     (case, solver)
 }
@@ -88,10 +88,9 @@ fn smith_hutton() {
     });
     let published = [1.402, 1.146, 0.946, 0.775, 0.621, 0.480, 0.349, 0.227, 0.111];
     for ((coarse, fine), expected) in coarse.into_iter().zip(fine).zip(published) {
-        // The solution is singular where the inlet meets the outlet, so on these grids the error
-        // falls about as the root of the cell width.
-        let limit = fine + (fine - coarse) / (2_f64.sqrt() - 1.0);
-        assert!((limit - expected).abs() < 0.02, "{coarse} and {fine} do not tend to {expected}");
+        // The solution is singular where the inlet meets the outlet, so the error is first order.
+        let limit = 2.0 * fine - coarse;
+        assert!((limit - expected).abs() < 0.01, "{coarse} and {fine} do not tend to {expected}");
     }
 }
 

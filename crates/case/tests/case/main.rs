@@ -1,5 +1,6 @@
 //! Case files and data files, as users write them.
 
+mod everyday;
 mod files;
 mod gallery;
 mod initial_data;

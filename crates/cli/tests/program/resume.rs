@@ -121,3 +121,19 @@ fn a_stored_version_1_checkpoint_still_resumes() {
     assert_eq!(report["steps"], folder.json(run)["steps"]);
     assert!(number(&report["error"]["linf"]) < 1e-5);
 }
+
+/// The file was saved half way by a release that had only the line engine, and must never change.
+#[test]
+fn a_version_1_checkpoint_from_lines_resumes_on_the_unsplit_engine() {
+    let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/program");
+    let folder =
+        Folder::with_case(&std::fs::read_to_string(fixtures.join("version-1-slab.toml")).unwrap());
+    folder.write("state", std::fs::read(fixtures.join("version-1-slab.checkpoint")).unwrap());
+    let report = folder.json("run case.toml --resume state");
+    assert_eq!(report["scheme"]["engine"], "unsplit");
+    assert!(number(&report["error"]["linf"]) < 1e-5);
+    let [initial, at_end, boundary] =
+        ["initial", "final", "boundary"].map(|part| number(&report["mass"][part]));
+    assert!((at_end - initial - boundary).abs() < 1e-14);
+    assert!(report["warnings"][0].as_str().unwrap().contains("from t = 0.05 only"));
+}

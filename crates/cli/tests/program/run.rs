@@ -140,3 +140,56 @@ fn closed_pipes_change_no_exit_status() {
     }
     assert!(folder.path("u.npy").exists());
 }
+
+const WALL: &str = r#"
+domain = { x = [0, 2], cells = 20 }
+equation = { diffusivity = 3, exact = "1 - x/2" }
+boundary.x = { lower = { value = 1 }, upper = { value = 0 } }
+time.steady = true
+"#;
+
+#[test]
+fn a_steady_case_reports_its_residual_and_the_rate_through_each_side() {
+    let folder = Folder::with_case(WALL);
+    let report = folder.json("run case.toml --out u.nc");
+    assert!(number(&report["residual"]) < 1e-13 && number(&report["error"]["linf"]) < 1e-12);
+    assert!((number(&report["mass"]["sides"]["x.lower"]) - 1.5).abs() < 1e-11);
+    assert!((number(&report["mass"]["sides"]["x.upper"]) + 1.5).abs() < 1e-11);
+    assert_eq!(report["warnings"], serde_json::json!([]));
+    assert!((folder.variable("u.nc", "u")[0] - 0.975).abs() < 1e-12);
+    assert!(
+        folder.json("run case.toml --set time.end=1 --set equation.initial=0")["residual"]
+            .is_null()
+    );
+}
+
+#[test]
+fn a_steady_case_with_no_answer_is_refused_at_its_key() {
+    let folder = Folder::with_case(WALL);
+    for (flags, words) in [
+        ("boundary.x=wall", "sets the mass"),
+        ("boundary.x.lower.value=t", "depends on t"),
+        ("scheme.splitting=strang", "unsplit"),
+        (
+            "domain.y=[0,1] --set domain.z=[0,1] --set boundary.y=wall --set boundary.z=wall --set domain.cells=[600,600,200]",
+            "GiB",
+        ),
+    ] {
+        folder.fails(&format!("run case.toml --set {flags}"), 2, &[words]);
+    }
+    Folder::with_case(&format!("{WALL}time.end = 1")).fails(
+        "run case.toml",
+        2,
+        &["time.end", "not both"],
+    );
+}
+
+#[test]
+fn a_warning_goes_to_standard_error_and_into_the_report() {
+    let folder = Folder::with_case(WALL);
+    let output =
+        folder.command("run case.toml --json --set equation.velocity=1e3").output().unwrap();
+    let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    let warning = report["warnings"][0].as_str().unwrap();
+    assert!(warning.contains("x.upper") && crate::messages(&output).contains(warning));
+}

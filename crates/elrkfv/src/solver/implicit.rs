@@ -275,6 +275,8 @@ impl Judge<'_> {
         let per_error = repeats / (tolerance * norm + repeats * floor);
         let is_damped =
             wait > 0.5 * step && error * per_error > passing.max(0.01) && passing < 10.0;
+        // Rounded down, the wait stays the same for several steps.
+        let wait = run * ((2.0 * (wait / run).log2() - 0.01).floor() / 2.0).exp2();
         let lasting = if is_damped { engine.lasting_error(wait).min(error) } else { error };
         if passing >= 10.0 { passing } else { passing.max(lasting * per_error) }
     }

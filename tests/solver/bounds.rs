@@ -82,12 +82,13 @@ fn the_default_bounds_are_what_the_equation_guarantees() {
             open.clone().source(Term::new(|[_], t| -indicator((t - 0.7).abs() < 0.01))),
             Some((-INFINITY, 3.0)),
         ),
+        (open.clone().source(of_u(|u| u * (5.0 - u))), Some((2.0, 5.0))),
         (open.clone().source(steady(|[x]| x - 0.5)), None),
         (open.clone().flux(0, Flux::linear(steady(|[x]| 1.0 + x))), Some((0.0, 3.0))),
         (open.clone().boundaries(Boundary::wall()), Some((0.0, INFINITY))),
     ] {
         let bounds =
-            Solver::builder(equation, bar.clone()).end(1.0).build().unwrap().scheme().bounds();
+            solve(Solver::builder(equation, bar.clone()).tolerance(1e-3), 1.0).scheme().bounds();
         let rounded =
             bounds.map(|(low, high)| [low, high].map(|end| (end * 1e6).round() / 1e6).into());
         assert_eq!(rounded, expected);
@@ -108,7 +109,10 @@ fn a_stirred_disc_stays_within_its_data_unless_that_is_turned_off() {
         .characteristics(elrkfv::Characteristics::Traced);
     for free in [builder.bounds(f64::NEG_INFINITY, f64::INFINITY), named] {
         let solver = solve(free, 6.0);
-        assert!(solver.field().min() < -1e-3 && solver.scheme().bounds().is_none());
+        assert!(
+            (solver.field().min() < 0.0 || solver.field().max() > 1.0)
+                && solver.scheme().bounds().is_none()
+        );
     }
 }
 

@@ -39,12 +39,12 @@ fn a_stiff_reaction_keeps_its_layers_on_every_side() {
         .diffusivity(1e-3)
         .source(of_u(|u| 1.0 - u))
         .boundaries(Boundary::value(0.0));
-    let field = solve(Solver::builder(equation, empty(&[16, 16])).step(3e3), 3e3).into_field();
-    // The layer is 1 - exp(-x/√D), and a cell is two of its widths.
-    let widths = 1.0 / 16.0 / 1e-3_f64.sqrt();
+    let field = solve(Solver::builder(equation, empty(&[32, 32])).step(3e3), 3e3).into_field();
+    // The layer is 1 - exp(-x/√D), and a cell is about as wide.
+    let widths = 1.0 / 32.0 / 1e-3_f64.sqrt();
     let average = 1.0 - (1.0 - (-widths).exp()) / widths;
-    for cell in [8, 8 * 16, 8 * 16 + 15, 15 * 16 + 8] {
-        assert_below("error beside a side", (field.values()[cell] - average).abs(), 0.02);
+    for cell in [16, 16 * 32, 16 * 32 + 31, 31 * 32 + 16] {
+        assert_below("error beside a side", (field.values()[cell] - average).abs(), 5e-3);
     }
 }
 

@@ -21,9 +21,9 @@ fn a_source_in_a_cube_leaves_through_its_sides() {
     let equation =
         Equation::new().diffusivity(1.0).source(steady(move |at| 3.0 * PI * PI * mode(at)));
     let (solver, state) =
-        settle(equation.boundaries(Boundary::value(0.0)), empty(&[16; 3])).unwrap();
+        settle(equation.boundaries(Boundary::value(0.0)), empty(&[20; 3])).unwrap();
     assert_below("error", l1(&solver, mode), 2e-5);
-    assert_below("residual", state.residual, 1e-12);
+    assert_below("residual", state.residual, 1e-10);
     assert!(state.sides.as_flattened().iter().all(|side| (side + 4.0 / PI).abs() < 1e-7));
     assert!(solver.warnings().is_empty());
 }

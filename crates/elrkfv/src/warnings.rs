@@ -16,6 +16,12 @@ const LAYER_HEIGHT: f64 = 0.2;
 /// The part of a side that must have such a layer, so that data which jump at a corner do not count.
 const LAYER_EXTENT: f64 = 0.15;
 
+/// The part of its cell's average above which a point counts as in a layer of other D.
+const LAYER_SHARE: f64 = 0.75;
+
+/// The part of Δx²/D in which a side's value may not change by half the range.
+const SKIN_TIME: f64 = 0.1;
+
 /// The widths √(D/|∂g/∂u|) in a cell at which a reaction front moves at the wrong speed.
 const FRONT_WIDTHS: f64 = 2.5;
 
@@ -37,10 +43,12 @@ impl Solver {
         let mut warnings = Vec::new();
         if self.progress.steps > 0 {
             for direction in &model.directions {
-                warnings.extend(
-                    (0..2).filter_map(|side| side_layer(model, (direction, side), values, time)),
-                );
-                warnings.extend(resistive_layer(model, direction, times[0]));
+                warnings.extend((0..2).filter_map(|side| {
+                    side_layer(model, (direction, side), values, time).or_else(|| {
+                        fast_side(model, (direction, side), range, [self.setup.start, time])
+                    })
+                }));
+                warnings.extend(material_layer(model, direction, times[0]));
             }
             warnings.extend(thin_front(model, values, range, time));
             warnings.extend(times.iter().find_map(|&time| narrow_source(model, range, time)));
@@ -170,11 +178,9 @@ impl Evaluate for Reciprocal {
     }
 }
 
-/// A cell whose resistance is mostly that of a layer within it.
-pub(crate) fn resistive_cell(model: &Model, direction: &Direction, time: f64) -> Option<usize> {
-    let diffusivity =
-        direction.diffusivity.as_ref().filter(|term| term.varies_along(direction.index))?;
-    let (resistivity, axis) = (Term::custom(Reciprocal(diffusivity.clone())), direction.index);
+/// A cell in which the average of `term` along `direction` is mostly that of a layer within it.
+fn layered_cell(model: &Model, direction: &Direction, term: &Term, time: f64) -> Option<usize> {
+    let (axis, cells) = (direction.index, direction.axis.cells());
     // Lines through the centres keep this cheap where a layer is oblique.
     let others = model.directions.iter().filter(|other| other.index != axis);
     let centres =
@@ -182,32 +188,72 @@ pub(crate) fn resistive_cell(model: &Model, direction: &Direction, time: f64) ->
     let sites = others.fold(Sites::cells(&model.grid), |sites, other| {
         sites.on_planes(other.index, centres(other))
     });
-    let means = sites.adaptive(&resistivity, time, 1 << 14).means;
-    let (stride, cells) = (model.stride(axis), direction.axis.cells());
+    let means = sites.adaptive(term, time, 1 << 14).means;
     (0..means.len()).find(|&cell| {
-        let is_peak = (2..cells - 2).contains(&(cell / stride % cells))
-            && means[cell] > 2.0 * means[cell - 2 * stride].max(means[cell + 2 * stride]);
-        is_peak && {
-            let at = |part: f64| {
-                resistivity.at(
-                    0.0,
-                    direction.shifted(sites.centre(cell), part * direction.axis.width()),
-                    time,
+        // Beside a side that no diffusion crosses, D may do as it likes.
+        let index = cell / model.stride(axis) % cells;
+        let is_closed = |side: usize| {
+            index == side * (cells - 1)
+                && matches!(
+                    direction.sides[side],
+                    Condition::Flux(_) | Condition::Outflow | Condition::Zero
                 )
+        };
+        let is_peak =
+            model.neighbours(cell, direction, 2).all(|other| means[cell] > 1.5 * means[other]);
+        is_peak && !is_closed(0) && !is_closed(1) && {
+            let at = |step: i32| {
+                direction
+                    .shifted(sites.centre(cell), f64::from(step) / 8.5 * direction.axis.width())
             };
-            let resisting =
-                (-8..=8).filter(|&step| at(f64::from(step) / 8.5) > 0.5 * means[cell]).count();
-            resisting < 7
+            let is_inside = |point: &[f64; 3]| {
+                (direction.axis.lower()..=direction.axis.upper()).contains(&point[axis])
+            };
+            let values = (-8..=8).map(at).filter(is_inside).map(|point| term.at(0.0, point, time));
+            values.filter(|&value| value > LAYER_SHARE * means[cell]).count() < 7
         }
     })
 }
 
-fn resistive_layer(model: &Model, direction: &Direction, time: f64) -> Option<String> {
-    resistive_cell(model, direction, time).map(|cell| {
-        format!(
-            "A layer of low diffusivity near {} is thinner than a cell, so only the unsplit engine counts its resistance, and the values beside it are rough: use more cells along {}.",
+fn material_layer(model: &Model, direction: &Direction, time: f64) -> Option<String> {
+    let diffusivity =
+        direction.diffusivity.as_ref().filter(|term| term.varies_along(direction.index))?;
+    let resistivity = Term::custom(Reciprocal(diffusivity.clone()));
+    [("low", &resistivity), ("high", diffusivity)].into_iter().find_map(|(kind, term)| {
+        let cell = layered_cell(model, direction, term, time)?;
+        Some(format!(
+            "A layer of {kind} diffusivity near {} is thinner than a cell, so what it conducts may be wrong: use more cells along {}.",
             place(model, cell), AXIS_NAMES[direction.index]
-        )
+        ))
+    })
+}
+
+/// A value that has changed much in less time than diffusion needs to cross a good part of a cell.
+fn fast_side(
+    model: &Model,
+    (direction, side): (&Direction, usize),
+    range: Span,
+    [start, time]: [f64; 2],
+) -> Option<String> {
+    let point = direction.on_side(side, model.point([0.41, 0.57, 0.33]));
+    let (diffusivity, width) =
+        (direction.diffusivity.as_ref()?.at(0.0, point, time), direction.axis.width());
+    let speed = direction
+        .flux
+        .as_ref()
+        .map_or(0.0, |flux| flux.speed().at(range.middle(), point, time).abs());
+    let recent =
+        Span { low: start.max(time - SKIN_TIME * width * width / diffusivity), high: time };
+    let condition = Some(&direction.sides[side])
+        .filter(|_| speed * width < diffusivity && recent.low < time)?;
+    // The last instant may be a jump that has had no effect yet.
+    let values = recent.samples::<98>()[..97]
+        .iter()
+        .filter_map(|&time| condition.imposed_value(point, time))
+        .fold(Span::EMPTY, Span::with);
+    (values.width() > 0.5 * range.join(values).width()).then(|| {
+        let name = AXIS_NAMES[direction.index];
+        format!("The value at {name}.{} changes too fast to reach through a cell, so the layer there is missed: use more cells along {name}.", ["lower", "upper"][side])
     })
 }
 

@@ -95,19 +95,11 @@ impl Averaged {
         &self.current
     }
 
-    /// For each of `times`, a span that holds every average. It is cheap, and may be too wide.
-    pub(crate) fn spans(&mut self, times: &[f64]) -> Vec<Span> {
-        if self.is_steady() || !self.mixed.is_empty() {
-            // Each sample of a mixed term costs a whole field, so one span serves for all times.
-            let affordable =
-                if self.mixed.iter().all(|(_, rule)| rule.is_some()) { 1 << 18 } else { 0 };
-            let most = if self.is_steady() { 1 } else { (affordable / self.sites.count()).max(16) };
-            let mut all = Span::EMPTY;
-            for &time in times.iter().step_by(times.len().div_ceil(most)) {
-                self.set_time(time);
-                all = all.join(Span::of(&self.current.means));
-            }
-            return vec![all; times.len()];
+    /// For each of `times`, a span that holds every average. It is cheap, and may be too wide. A term
+    /// that mixes position and time costs a whole field for each sample, and is left out.
+    pub(crate) fn spans(&self, times: &[f64]) -> Vec<Span> {
+        if self.is_steady() {
+            return vec![Span::of(&self.current.means); times.len()];
         }
         let parts: Vec<Span> =
             self.separable.iter().map(|(part, _)| Span::of(&part.means)).collect();
@@ -117,13 +109,38 @@ impl Averaged {
         };
         times.iter().map(at).collect()
     }
+
+    /// Whether some part mixes position and time.
+    pub(crate) fn is_mixed(&self) -> bool {
+        !self.mixed.is_empty()
+    }
+
+    /// About the greatest mean that the part which changes over `times` adds up to.
+    pub(crate) fn unsteady_integral(&self, times: &[f64]) -> f64 {
+        let part = |(moments, factor): &(Moments, Term)| {
+            let values: Vec<f64> =
+                times.iter().map(|&time| factor.at(0.0, [0.0; 3], time)).collect();
+            let changes = values
+                .iter()
+                .zip(times.windows(2))
+                .map(|(value, pair)| (value - values[0]) * (pair[1] - pair[0]));
+            let add = |[sum, greatest]: [f64; 2], change: f64| {
+                [sum + change, greatest.max((sum + change).abs())]
+            };
+            changes.fold([0.0; 2], add)[1] * sum_of_distances(&moments.means, 0.0)
+                / moments.means.len() as f64
+        };
+        self.separable.iter().map(part).filter(|part| part.is_finite()).sum()
+    }
 }
 
 /// The smallest Gauss rule that agrees with the adaptive averages of `term` at all of `times`.
 pub(crate) fn resolving_rule(term: &Term, sites: &Sites, times: &[f64]) -> Option<GaussRule> {
     let mut rules = RULES.into_iter().map(GaussRule::new).peekable();
+    let mut is_seen = false;
     for &time in times {
         let exact = sites.adaptive(term, time, UNSTEADY_RESOLUTION).means;
+        is_seen |= lanes::largest_magnitude(&exact) > 0.0;
         let misses = |rule: &GaussRule| {
             let mut missed = sites.quadrature(term, time, rule).means;
             add_scaled(&mut missed, -1.0, &exact);
@@ -134,5 +151,6 @@ pub(crate) fn resolving_rule(term: &Term, sites: &Sites, times: &[f64]) -> Optio
         while rules.next_if(misses).is_some() {}
         rules.peek()?;
     }
-    rules.next()
+    // A term that was off at all those times may be of any shape.
+    rules.next().filter(|_| is_seen)
 }

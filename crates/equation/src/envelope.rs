@@ -7,12 +7,6 @@ use lanes::Span;
 
 use crate::Model;
 
-/// A parabola's peak lies up to a sixth of its second difference above the nearest average.
-const PEAK: f64 = 0.2;
-
-/// A straight line ends half a difference beyond its last average.
-const END: f64 = 0.6;
-
 /// Only averages within this part of the range from its end can hide a new extreme.
 const NEAR: f64 = 0.3;
 
@@ -50,15 +44,18 @@ fn highest(model: &Model, range: Span, value: &dyn Fn(usize) -> f64, greatest: f
     highest
 }
 
-/// How far the function may rise above the middle one of five averages. Beside a jump it does not.
+/// How far the function may rise above the middle one of five averages. A kink between two cells is the
+/// worst case: half the drop to the next but one. Beside a jump from a level stretch it is nothing.
 fn margin_along(line: [Option<f64>; 5]) -> f64 {
-    let bend = |at: usize| Some(2.0 * line[at]? - line[at - 1]? - line[at + 1]?);
-    let bend = [1, 2, 3].into_iter().filter_map(bend).fold(f64::INFINITY, f64::min).max(0.0);
     match line {
-        [_, Some(below), Some(own), Some(above), _] if own >= below.max(above) => PEAK * bend,
-        [_, None, Some(own), Some(next), Some(far)]
-        | [Some(far), Some(next), Some(own), None, _] => {
-            END * (own - next).min(next - far).max(0.0) + PEAK * bend
+        [far_below, Some(below), Some(own), Some(above), far_above]
+            if own >= below.max(above) - 1e-9 * (own - below.min(above)) =>
+        {
+            let drops = [far_below, far_above].into_iter().flatten().map(|far| own - far);
+            0.5 * drops.fold(f64::INFINITY, f64::min).max(0.0)
+        }
+        [_, None, Some(own), Some(next), _] | [_, Some(next), Some(own), None, _] => {
+            (own - next).max(0.0)
         }
         _ => 0.0,
     }

@@ -15,31 +15,88 @@ const POINTS: [[usize; 2]; 3] = [[1, 1], [4096, 256], [256, 32]];
 /// A divergence is none if it is this part of the flow's strain, or changes u by this part in the run.
 const SOLENOIDAL: f64 = 1e-7;
 
+/// The doublings of the range within which a reaction's own limit is looked for.
+const FARTHEST: i32 = 12;
+
+/// A push that would move u by this part of its range in the whole run is rounding.
+const ROUNDING: f64 = 1e-10;
+
 /// What is guaranteed through the horizon of `signals`, to a solution that starts within `initial`.
+/// It holds as long as [`still_guaranteed`] says so.
 pub fn guaranteed_bounds(
     model: &Model,
-    source: &mut CellSource,
+    source: &CellSource,
     signals: &Signals,
     initial: Span,
 ) -> Span {
     let times = signals.sample_times();
-    let sides = || {
-        let open = model.directions.iter().filter(|direction| !direction.is_periodic());
-        open.flat_map(|direction| [0, 1].map(|side| Side::new(model, direction, side)))
-    };
-    let data = sides().fold(initial, |data, side| data.join(side.imposed_values(&times)));
-    let mut bound = |outward: f64, level: f64| {
+    let open = model.directions.iter().filter(|direction| !direction.is_periodic());
+    let sides: Vec<Side<'_>> =
+        open.flat_map(|direction| [0, 1].map(|side| Side::new(model, direction, side))).collect();
+    let data = sides.iter().fold(initial, |data, side| data.join(side.imposed_values(&times)));
+    let bound = |outward: f64, level: f64| {
+        let is_inward = |push: Span| push.times(outward).high <= 0.0;
+        let source_allows = |level: f64| source.is_mixed() || is_inward(source.span(level, &times));
         let holds = |level: &f64| {
-            let is_inward = |push: Span| push.times(outward).high <= 0.0;
-            is_inward(source.span(*level, &times))
-                && sides().all(|side| is_inward(side.pushes(*level, &times)))
+            source_allows(*level)
+                && sides.iter().all(|side| is_inward(side.pushes(*level, &times)))
                 && is_inward(compression(model, *level, signals))
         };
-        // Where the data's own end is not kept, their sign may be.
+        // Where the data's own end is not kept, a reaction's limit may be, or else their sign.
+        let has_limit = source.is_nonlinear() && level.is_finite() && times.len() == 1;
+        let scale = [data.width(), level.abs(), 1.0]
+            .into_iter()
+            .find(|&size| size > 0.0 && size.is_finite());
+        let limit =
+            || first_allowed(level, outward * scale.unwrap_or(1.0), source_allows).filter(holds);
+        let sign = || Some(0.0).filter(|_| outward * level < 0.0).filter(holds);
+        let own = Some(level).filter(|level| level.is_finite()).filter(holds);
+        own.or_else(|| has_limit.then(limit).flatten())
+            .or_else(sign)
+            .unwrap_or(outward * f64::INFINITY)
+    };
+    Span { low: bound(-1.0, data.low), high: bound(1.0, data.high) }
+}
+
+/// The nearest level past `level`, in the direction of `step`, that `allows` holds for.
+fn first_allowed(level: f64, step: f64, allows: impl Fn(f64) -> bool) -> Option<f64> {
+    let mut levels = (-4..FARTHEST).map(|doublings| level + step * 2.0_f64.powi(doublings));
+    let (mut refused, mut allowed) = (level, levels.find(|&level| allows(level))?);
+    if (refused.min(allowed)..=refused.max(allowed)).contains(&0.0)
+        && !allows(refused)
+        && allows(0.0)
+    {
+        allowed = 0.0;
+    }
+    for _ in 0..64 {
+        let middle = refused.midpoint(allowed);
+        *(if allows(middle) { &mut allowed } else { &mut refused }) = middle;
+    }
+    Some(allowed)
+}
+
+/// What is left of `bounds` once the source has acted at `time`, in a `run` of this length. A source
+/// that mixes position with time or u is judged here, at every step, as the engines average it.
+pub fn still_guaranteed(
+    model: &Model,
+    source: &mut CellSource,
+    bounds: Span,
+    [time, run]: [f64; 2],
+) -> Span {
+    if !source.is_mixed() {
+        return bounds;
+    }
+    source.set_time(time);
+    let mut bound = |outward: f64, level: f64| {
+        let holds = |&level: &f64| {
+            let push =
+                Span::of(&source.in_cells(&vec![level; model.grid.cells()])).times(outward).high;
+            push * run <= ROUNDING * level.abs()
+        };
         let levels = [level, 0.0].into_iter().take(1 + usize::from(outward * level < 0.0));
         levels.filter(|level| level.is_finite()).find(holds).unwrap_or(outward * f64::INFINITY)
     };
-    Span { low: bound(-1.0, data.low), high: bound(1.0, data.high) }
+    Span { low: bound(-1.0, bounds.low), high: bound(1.0, bounds.high) }
 }
 
 /// The span of -div F, if u is `level` throughout.

@@ -39,7 +39,7 @@ pub use differences::{Differences, differences};
 pub use envelope::envelope;
 pub use equation::{Equation, Flux};
 pub use error::{Error, Place};
-pub use guarantee::guaranteed_bounds;
+pub use guarantee::{guaranteed_bounds, still_guaranteed};
 pub use model::{Direction, Model, NamedTerm};
 pub use sampled::Sampled;
 pub use signals::Signals;

@@ -43,8 +43,12 @@ impl States {
         let Self { domain, spacing, .. } = *self;
         // Past 2^52 spacings from 0 the lattice would have no width.
         let spacing = if u.abs() > 1e14 * spacing { 1e-8 * u.abs() } else { spacing };
-        let inside = Span { high: domain.high - spacing, ..domain };
-        let below = inside.clamp((u / spacing).floor() * spacing);
+        // The ends of the domain need not lie on the lattice, and a jump may be at either.
+        let below = match u {
+            _ if u < domain.low + spacing => domain.low,
+            _ if u >= domain.high - spacing => domain.high - spacing,
+            _ => (u / spacing).floor() * spacing,
+        };
         [below, below + spacing]
     }
 
@@ -137,11 +141,11 @@ impl Reaction {
         self.weight.means[cell] * states.line(u, bracket, values)[0]
     }
 
-    /// A span that holds every cell's value when u is `level` throughout.
-    pub(crate) fn span(&self, sites: &Sites, level: f64, times: &[f64]) -> Vec<Span> {
+    /// A span that holds every cell's value when u is `level` throughout. One that varies in space in
+    /// its own way is left out.
+    pub(crate) fn span(&self, level: f64, times: &[f64]) -> Vec<Span> {
         if self.term.varies_in_space() {
-            return crate::Averaged::new(&self.term.at_state(level), sites.clone(), &times[..1])
-                .spans(times);
+            return vec![Span::ZERO; times.len()];
         }
         let weights = Span::of(&self.weight.means);
         times.iter().map(|&time| weights.times(self.term.at(level, [0.0; 3], time))).collect()

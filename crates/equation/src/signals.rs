@@ -5,7 +5,7 @@
 use crate::boundary::Condition;
 use crate::model::{Model, NamedTerm};
 use crate::probe::{Piece, Probe};
-use crate::{Flux, Variable};
+use crate::{CellSource, Flux, Variable};
 use lanes::Span;
 
 /// The pieces that a scan starts from. Each is sampled in quarters, and halved until it is smooth.
@@ -13,6 +13,9 @@ const PIECES: usize = 256;
 
 /// The radians of the fastest variation that one step may cover.
 const MOST_PHASE: f64 = 1.0;
+
+/// A reaction may be stronger elsewhere than where it is probed, so this part of its forcing is counted on.
+const LEFT_BY_REACTION: f64 = 1e-3;
 
 /// How the terms of a model vary over a stretch of time.
 #[derive(Debug)]
@@ -26,17 +29,28 @@ pub struct Signals {
     jumps: Vec<f64>,
     /// A low estimate of the size that sources and sides which vary in time will give u.
     pub forcing: f64,
+    /// About how much u changes for each unit of the time integral of the source.
+    source_response: f64,
 }
 
 impl Signals {
     /// `range` is that of the solution, and `damping` the fastest rate at which it can relax.
     pub fn scan(model: &Model, horizon: [f64; 2], range: Span, damping: f64) -> Self {
-        let mut signals = Self { horizon, tracks: Vec::new(), jumps: Vec::new(), forcing: 0.0 };
         let run = horizon[1] - horizon[0];
+        let source_response = source_response(model, range, horizon, damping);
+        let mut signals =
+            Self { horizon, tracks: Vec::new(), jumps: Vec::new(), forcing: 0.0, source_response };
         for named in
             model.terms().iter().filter(|named| named.term.depends_on(Variable::T) && run > 0.0)
         {
-            let factors = named.term.function().time_factors();
+            let mut factors = named.term.function().time_factors();
+            let separated =
+                named.term.products().into_iter().filter(|each| each.spatial.varies_in_space());
+            factors.extend(
+                separated
+                    .map(|each| each.factor)
+                    .filter(|f| f.depends_on(Variable::T) && !f.depends_on(Variable::U)),
+            );
             let mut cuts: Vec<f64> =
                 (0..PIECES).map(|piece| cut(horizon, piece)).chain([horizon[1]]).collect();
             // Only the stages sample a source, and its errors are errors in the mass.
@@ -56,8 +70,15 @@ impl Signals {
                 named.side.map(|_| range.width()),
                 urgency,
             );
-            signals.forcing =
-                signals.forcing.max(scan.integral * response(model, named, run, damping));
+            // Only at u = 0 is a reaction's value all forcing.
+            let is_forcing =
+                named.name == "source" && (!model.has_reaction() || range.magnitude() == 0.0);
+            let response = if is_forcing {
+                source_response
+            } else {
+                side_response(model, named, run, damping)
+            };
+            signals.forcing = signals.forcing.max(scan.integral * response);
             signals.jumps.extend(scan.jumps);
             signals.tracks.push(scan.pieces);
         }
@@ -100,6 +121,13 @@ impl Signals {
             overall = overall.max(fastest);
         }
         (step, overall)
+    }
+
+    /// Widens `forcing` by what is known of the source in the cells. The scan's few probes can miss a
+    /// narrow one.
+    pub fn include_source(&mut self, source: &CellSource) {
+        self.forcing =
+            self.forcing.max(self.source_response * source.unsteady_gain(&self.sample_times()));
     }
 
     /// Enough times, in order, to see all that the terms do.
@@ -158,8 +186,22 @@ fn cut([start, end]: [f64; 2], piece: usize) -> f64 {
     start + (end - start) * (piece as f64 + 0.3 * (piece as f64).sin()) / PIECES as f64
 }
 
-/// About how much u changes for each unit of the time integral of a term.
-fn response(model: &Model, named: &NamedTerm<'_>, run: f64, damping: f64) -> f64 {
+fn source_response(model: &Model, range: Span, [start, end]: [f64; 2], damping: f64) -> f64 {
+    let Some(source) = model.source.as_ref().filter(|_| model.has_reaction()) else {
+        return 1.0 / (1.0 + damping * (end - start));
+    };
+    let (point, nudge) = (model.point([0.41, 0.57, 0.33]), (1e-6 * range.magnitude()).max(1e-9));
+    let slope = |time: f64| {
+        (source.at(range.high + nudge, point, time) - source.at(range.high, point, time)) / nudge
+    };
+    let rate =
+        [start, start.midpoint(end), end].map(slope).into_iter().filter(|rate| rate.is_finite());
+    LEFT_BY_REACTION
+        / (1.0 + (damping + rate.fold(0.0, |most, rate| rate.abs().max(most))) * (end - start))
+}
+
+/// About how much u changes for each unit of the time integral of a side's datum.
+fn side_response(model: &Model, named: &NamedTerm<'_>, run: f64, damping: f64) -> f64 {
     match named.side.map(|(direction, side)| (direction, &direction.sides[side])) {
         Some((_, Condition::Value(_) | Condition::Inflow(_))) => {
             1.0 / run / model.grid.cells() as f64
@@ -167,8 +209,6 @@ fn response(model: &Model, named: &NamedTerm<'_>, run: f64, damping: f64) -> f64
         Some((direction, Condition::Flux(_))) => {
             1.0 / (direction.axis.upper() - direction.axis.lower()) / (1.0 + damping * run)
         }
-        // A reaction may all but cancel its own forcing.
-        None if named.name == "source" && !model.has_reaction() => 1.0 / (1.0 + damping * run),
         _ => 0.0,
     }
 }

@@ -178,8 +178,9 @@ impl Sites {
         let grid = Grid::new(self.extents.into_iter().flatten()).ok()?;
         let [_, ny, nz] = self.shape();
         let strides = [ny * nz, nz, 1];
-        let is_first =
-            |site: &usize| axes.iter().all(|&a| site / strides[a] % self.shape()[a] == 0);
+        let is_first = |site: &usize| {
+            axes.iter().all(|&a| (site / strides[a]).is_multiple_of(self.shape()[a]))
+        };
         let share = (resolution * grid.cells() / self.count()).max(LEAST_RESOLUTION);
         let mut means = vec![0.0; self.count()];
         for first in (0..self.count()).filter(is_first) {

@@ -202,13 +202,25 @@ impl CellSource {
         Some(ends[0] + if part.is_finite() { part * (ends[1] - ends[0]) } else { 0.0 })
     }
 
-    /// A span that holds the source in every cell at all `times`, if u is `level` throughout. What
+    /// Whether some part is not a product of a function of position and one of the rest. Such a part
+    /// can be judged only as it is applied.
+    pub fn is_mixed(&self) -> bool {
+        self.forcing.iter().chain(&self.rate).any(Averaged::is_mixed)
+            || self.reactions.iter().any(|each| each.term.varies_in_space())
+    }
+
+    /// About the mean of u that the changes of the forcing would give, with nothing to take it away.
+    pub(crate) fn unsteady_gain(&self, times: &[f64]) -> f64 {
+        self.forcing.as_ref().map_or(0.0, |forcing| forcing.unsteady_integral(times))
+    }
+
+    /// A span that holds the parts of the source that are not mixed, in every cell at all `times`, if u is `level` throughout. What
     /// is only the rounding of its parts counts as 0.
-    pub(crate) fn span(&mut self, level: f64, times: &[f64]) -> Span {
-        let mut parts: Vec<Vec<Span>> = self.forcing.iter_mut().map(|f| f.spans(times)).collect();
+    pub(crate) fn span(&self, level: f64, times: &[f64]) -> Span {
+        let mut parts: Vec<Vec<Span>> = self.forcing.iter().map(|f| f.spans(times)).collect();
         let scaled = |spans: Vec<Span>| spans.into_iter().map(|span| span.times(level)).collect();
-        parts.extend(self.rate.iter_mut().map(|rate| scaled(rate.spans(times))));
-        parts.extend(self.reactions.iter().map(|each| each.span(&self.sites, level, times)));
+        parts.extend(self.rate.iter().map(|rate| scaled(rate.spans(times))));
+        parts.extend(self.reactions.iter().map(|each| each.span(level, times)));
         let at = |index: usize| {
             let sum = parts.iter().fold(Span::ZERO, |sum, part| sum.plus(part[index]));
             let size = parts.iter().map(|part| part[index].magnitude()).fold(0.0, f64::max);

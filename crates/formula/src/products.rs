@@ -7,6 +7,9 @@ use crate::{Formula, Variable};
 /// A part that would expand to more products than this is left whole.
 const MOST_PRODUCTS: usize = 16;
 
+/// How far into a part its sign is looked for.
+const DEEPEST: usize = 8;
+
 /// `spatial` × `factor`, and perhaps × u. See [`Formula::products`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -87,6 +90,23 @@ impl Expansion {
             (Node::Binary(Binary::Divide, ..), [a, b]) if b.len() == 1 => {
                 a.iter().map(|&a| self.combine(Binary::Divide, a, b[0])).collect()
             }
+            (Node::Binary(Binary::And, a, b), _) => {
+                let [a, b] = [a, b].map(|test| self.as_switch(test));
+                vec![self.combine(Binary::Multiply, a?, b?)]
+            }
+            (Node::Unary(Unary::Exp, _), [summands]) => vec![self.exponential(summands)?],
+            (Node::Select(test, _, otherwise), [_, then, _])
+                if self.graph.as_constant(otherwise) == Some(0.0)
+                    && self.uses(test, &[Variable::T])
+                    && self.uses(test, &Variable::AXES) =>
+            {
+                let Part { spatial, factor, .. } = self.as_switch(test)?;
+                let switched = |&part: &Part| {
+                    self.only_if(part, factor, true)
+                        .and_then(|part| self.only_if(part, spatial, true))
+                };
+                return then.iter().map(switched).collect();
+            }
             (Node::Select(test, ..), [_, then, otherwise]) => {
                 let then = then.iter().map(|&part| (part, true));
                 let parts = then.chain(otherwise.iter().map(|&part| (part, false)));
@@ -94,6 +114,48 @@ impl Expansion {
             }
             _ => return None,
         })
+    }
+
+    /// A test as a single product that is 1 or 0.
+    fn as_switch(&mut self, test: Id) -> Option<Part> {
+        let [part] = self.sums[test][..] else { return None };
+        let zero = self.graph.constant(0.0);
+        let [spatial, factor] =
+            [part.spatial, part.factor].map(|id| self.graph.binary(Binary::Unequal, id, zero));
+        (!part.times_u).then_some(Part { spatial, factor, times_u: false })
+    }
+
+    /// exp(a + b) as exp(a) exp(b), if neither can overflow.
+    fn exponential(&mut self, summands: &[Part]) -> Option<Part> {
+        let mut product = Part { spatial: self.one, factor: self.one, times_u: false };
+        for &Part { spatial, factor, times_u } in summands {
+            let is_of_time = spatial == self.one && !self.uses(factor, &Variable::AXES);
+            let summand = self.graph.binary(Binary::Multiply, spatial, factor);
+            let is_of_position = !self.uses(factor, &[Variable::T, Variable::U]);
+            if times_u || !(is_of_time || is_of_position) || self.sign(summand, 0) != Some(-1.0) {
+                return None;
+            }
+            let into = if is_of_time { &mut product.factor } else { &mut product.spatial };
+            let exponential = self.graph.unary(Unary::Exp, summand);
+            *into = self.graph.binary(Binary::Multiply, *into, exponential);
+        }
+        Some(product)
+    }
+
+    /// 1 if the node is never negative by its form, and -1 if it is never positive.
+    fn sign(&self, id: Id, depth: usize) -> Option<f64> {
+        let of = |id| (depth < DEEPEST).then(|| self.sign(id, depth + 1)).flatten();
+        match self.graph.nodes()[id] {
+            Node::Constant(bits) => Some(f64::from_bits(bits).signum()),
+            Node::Unary(Unary::Abs | Unary::Sqrt | Unary::Exp, _)
+            | Node::Binary(Binary::Hypot, ..) => Some(1.0),
+            Node::Unary(Unary::Negate, a) => Some(-of(a)?),
+            Node::Binary(Binary::Multiply, a, b) if a == b => Some(1.0),
+            Node::Binary(Binary::Multiply | Binary::Divide, a, b) => Some(of(a)? * of(b)?),
+            Node::Binary(Binary::Add, a, b) => of(a).filter(|&sign| Some(sign) == of(b)),
+            Node::Binary(Binary::Subtract, a, b) => of(a).filter(|&sign| Some(-sign) == of(b)),
+            _ => None,
+        }
     }
 
     fn negated(&mut self, sum: &[Part]) -> Vec<Part> {

@@ -170,6 +170,9 @@ fn products_add_up_to_the_formula_and_set_position_apart() {
         ("if(x > 0.5, t, u*x) + if(t < 1, x, 0)", [4, 0, 0]),
         ("if(x > 0.5, log(u), 0)", [1, 1, 1]),
         ("x*exp(-(x - t)^2) - (x > 0)*(u > 0)/u", [2, 1, 1]),
+        ("if(0.3 < t < 0.5 and 0.6 < x < 0.8, 2*x, 0)", [1, 0, 0]),
+        ("exp(-((x - 1)/2)^2 - (t - 1)^2/3)", [1, 0, 0]),
+        ("exp(x - t)", [1, 1, 0]),
         ("(u - 3)^2", [1, 0, 1]),
     ] {
         let formula: formula::Formula = text.parse().unwrap();

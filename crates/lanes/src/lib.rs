@@ -17,12 +17,3 @@ mod slices;
 
 pub use chunks::*;
 pub use slices::*;
-/// KNOB
-#[macro_export]
-macro_rules! knob {
-    ($n:literal, $d:expr) => {{
-        static V: std::sync::LazyLock<f64> =
-            std::sync::LazyLock::new(|| std::env::var($n).map_or($d, |v| v.parse().unwrap()));
-        *V
-    }};
-}

@@ -21,6 +21,8 @@ const EMBEDDED: [f64; STAGES] = [
 pub(crate) const DATA_TIMES: [f64; 5] =
     [0.0, 0.172_673_164_646_011_4, 0.5, 0.827_326_835_353_988_6, 1.0];
 
+const DATA_WEIGHTS: [f64; 5] = [1.0 / 20.0, 49.0 / 180.0, 16.0 / 45.0, 49.0 / 180.0, 1.0 / 20.0];
+
 #[derive(Debug)]
 pub(crate) struct Method {
     pub(crate) rows: [[f64; STAGES]; STAGES],
@@ -88,9 +90,17 @@ fn stage_data(rows: &[[f64; STAGES]; STAGES]) -> [[f64; DATA_TIMES.len()]; STAGE
         }
         coefficients
     });
-    std::array::from_fn(|stage| {
+    let mut data: [_; STAGES] = std::array::from_fn(|stage| {
         lagrange.map(|basis| lanes::dot(&basis, &powers.map(|all| all[stage])))
-    })
+    });
+    // A change of fourth order in the inner stages makes a given flux add up as Lobatto's rule has it.
+    let (weights, inner) = (rows[STAGES - 1], 1..STAGES - 1);
+    for (point, exact) in DATA_WEIGHTS.into_iter().enumerate() {
+        let missed = exact - lanes::dot(&weights, &data.map(|stage| stage[point]));
+        let share = missed / lanes::sum(&weights[inner.clone()]);
+        data[inner.clone()].iter_mut().for_each(|stage| stage[point] += share);
+    }
+    data
 }
 
 #[cfg(test)]

@@ -3,8 +3,8 @@
 //! That is Newton's method in the end. Until then it follows the equation's own way there, so it
 //! needs no good first guess, keeps the mass of a closed box, and sees why there may be no answer.
 
-use equation::{Error, Tally};
-use lanes::{Span, combine, index_of_largest, sum};
+use equation::{Condition, Error, Tally};
+use lanes::{Span, combine, index_of_largest, largest_magnitude, sum, sum_of_distances};
 
 use crate::Unsplit;
 use crate::solve::mean_magnitude;
@@ -83,12 +83,15 @@ impl Unsplit {
         let (rates, is_linear) = (space.relaxation_rates(), space.is_linear());
         let disturbance = disturbance(space.model.grid.shape());
         let leak = space.tally(&disturbance, false).gross() / sum(&disturbance);
-        let is_closed = !space.model.has_reaction() && leak <= 1e-13 * rates.high;
+        let mut sides = space.model.directions.iter().flat_map(|direction| &direction.sides);
+        let is_sealed = sides.all(|side| matches!(side, Condition::Periodic | Condition::Flux(_)));
+        let is_closed =
+            !space.model.has_reaction() && (is_sealed || (is_linear && leak <= 1e-15 * rates.high));
         let search = Search { time, domain, rates, is_closed };
         if is_closed {
             self.check_balance(guess)?;
         }
-        if !self.source().is_nonlinear() {
+        if is_linear {
             self.check_uniqueness(search, disturbance)?;
         }
         let (values, steps) = self.settle(search, guess.to_vec(), MOST_STEPS)?;
@@ -131,7 +134,10 @@ impl Unsplit {
         let (space, cells) = (&mut self.implicit.space, disturbance.len());
         let mut left = vec![0.0; cells];
         space.apply(&vec![1.0; cells], false, &mut left);
-        if !search.is_closed && mean_magnitude(&left) <= 1e-12 * search.rates.high {
+        if !search.is_closed
+            && !space.model.has_reaction()
+            && mean_magnitude(&left) <= 1e-13 * search.rates.high
+        {
             return Err(Error::undetermined(None));
         }
         if space.diffuses_everywhere() {
@@ -154,25 +160,16 @@ impl Unsplit {
     /// The state that `u` comes to, and the steps taken.
     fn settle(
         &mut self,
-        search: Search,
+        mut search: Search,
         mut u: Vec<f64>,
         most_steps: usize,
     ) -> Result<(Vec<f64>, u64), Error> {
-        let endless = ENDLESS / search.rates.low;
+        let (mut endless, start) = (ENDLESS / search.rates.low, largest_magnitude(&u));
         let (is_linear, mass) = (self.implicit.space.is_linear(), sum(&u));
         let mut length = if is_linear { endless } else { 1.0 / search.rates.high };
         let (mut change, mut last_size, mut endless_steps) = (vec![0.0; u.len()], f64::INFINITY, 0);
         for steps in 1..=most_steps as u64 {
-            let relaxed = self.relax(search, &u, length);
-            if knob!("TR", 0.0) > 0.0 {
-                eprintln!(
-                    "S {length:.2e} {:?} {:?} {}",
-                    Span::of(&u),
-                    relaxed.as_ref().err(),
-                    self.take_passes()
-                );
-            } // KNOB
-            let new = match relaxed {
+            let new = match self.relax(search, &u, length) {
                 Ok(new) => new,
                 Err(error) if error.is_bad_input() && steps == 1 && is_linear => return Err(error),
                 Err(_) if self.is_at_rest(search, &u) => return Ok((u, steps)),
@@ -181,16 +178,19 @@ impl Unsplit {
                     continue;
                 }
             };
+            // What rounding takes from a closed box is put back in the shape of the state.
+            let content = sum_of_distances(&new, 0.0);
             let shortfall =
-                if search.is_closed { (mass - sum(&new)) / u.len() as f64 } else { 0.0 };
+                if search.is_closed && content > 0.0 { (mass - sum(&new)) / content } else { 0.0 };
             for ((change, u), new) in change.iter_mut().zip(&mut u).zip(new) {
-                (*change, *u) = (new + shortfall - *u, new + shortfall);
+                let new = new + shortfall * new.abs();
+                (*change, *u) = (new - *u, new);
             }
             let (size, range) = (mean_magnitude(&change), Span::of(&u));
             let scale = range.width().max(1e-5 * range.magnitude());
             if length >= endless {
                 // A state of 0 has no scale of its own, and is neared by a factor at each step.
-                let has_vanished = range.magnitude() <= 1e-3 * size
+                let has_vanished = range.magnitude() <= 1e-3 * size.max(start)
                     && self.is_at_rest(search, &vec![0.0; u.len()]);
                 if has_vanished {
                     return Ok((vec![0.0; u.len()], steps));
@@ -198,9 +198,18 @@ impl Unsplit {
                 if size <= SETTLED * scale || (size <= STAGNANT * scale && size > 0.3 * last_size) {
                     return Ok((u, steps));
                 }
+                // Something is slower than was thought, such as an escape over a barrier.
+                endless *= if size > 0.01 * last_size { 100.0 } else { 1.0 };
                 (last_size, endless_steps) = (size, endless_steps + 1);
+            } else if !is_linear && endless_steps == 0 {
+                search.rates = self.implicit.space.relaxation_rates();
+                endless = ENDLESS / search.rates.low;
             }
             if endless_steps > MOST_ENDLESS_STEPS {
+                // In a problem so ill conditioned, rounding alone moves the state.
+                if size <= 100.0 * STAGNANT * range.magnitude() && self.is_at_rest(search, &u) {
+                    return Ok((u, steps));
+                }
                 break;
             }
             length = endless.min(length * if size < 0.01 * scale { 100.0 } else { 4.0 });
@@ -243,8 +252,8 @@ impl Unsplit {
     fn other_state(&mut self, search: Search, values: &[f64]) -> Option<Span> {
         let range = Span::of(values);
         let scale = [range.magnitude(), 1.0].into_iter().find(|&scale| scale > 0.0)?;
-        let wide =
-            Span { low: range.low - 2.0 * scale, high: range.high + scale }.meet(search.domain);
+        let wide = Span { low: range.low - 2.3 * scale, high: range.high + 2.3 * scale }
+            .meet(search.domain);
         self.source().examine(wide, search.domain, search.time);
         let rises = |level: f64| {
             self.lay_at(search.time, &vec![level; values.len()]).is_ok()

@@ -99,7 +99,7 @@ impl Unsplit {
         let rounding = 8.0 * f64::EPSILON * mean_magnitude(old);
         let mut precision = Precision { relative: step.precision, scale: step.scale, rounding };
         let mut y = old.to_vec();
-        for stage in 1..STAGES {
+        for (stage, &weight) in weights.iter().enumerate().skip(1) {
             let (earlier, own) = slopes.split_at_mut(stage);
             let terms = method.rows[stage].into_iter().zip(earlier.iter().map(Vec::as_slice));
             combine(sized(known, cells), 0.0, &terms.chain([(1.0, old)]).collect::<Vec<_>>());
@@ -112,10 +112,10 @@ impl Unsplit {
             implicit.solve(step.time(method.times[stage]), known, &mut y, &mut precision)?;
             let rates = match stage {
                 _ if stage == STAGES - 1 => implicit.close_budget(old, &mut y, tally.net()),
-                _ if weights[stage] == 0.0 => Tally::default(),
+                _ if weight == 0.0 => Tally::default(),
                 _ => implicit.space.tally(&y, true),
             };
-            tally.add(weights[stage], &rates);
+            tally.add(weight, &rates);
             // J y + f would magnify what the iteration has left, and this does not.
             let inverse = 1.0 / method.gamma();
             combine(sized(&mut own[0], cells), 0.0, &[(inverse, &y), (-inverse, known)]);
@@ -139,8 +139,8 @@ impl Unsplit {
         })
     }
 
-    /// A rough picture of the solution after `step`, however long that is. There is none if the source
-    /// makes u grow.
+    /// A rough picture of the solution after `step`, however long that is. There is none if the
+    /// equation amplifies u.
     pub fn forecast(&mut self, old: &[f64], step: Step) -> Option<Vec<f64>> {
         self.lay_at(step.time(0.5), old).ok()?;
         let Implicit { space, system, .. } = &mut self.implicit;
@@ -149,10 +149,12 @@ impl Unsplit {
         }
         let mut values = vec![0.0; old.len()];
         space.apply(old, true, &mut values);
+        let undamped = step.length * mean_magnitude(&values);
         system.begin(1.0 / step.length);
         system.precondition(space, &mut values);
+        let is_damped = mean_magnitude(&values) <= 1.5 * undamped;
         combine(&mut values, 1.0, &[(1.0, old)]);
-        lanes::all_finite(&values).then_some(values)
+        is_damped.then_some(values)
     }
 
     /// Lays the equation about `u`, with the exact data of `time`.

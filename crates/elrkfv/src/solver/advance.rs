@@ -189,9 +189,6 @@ impl Solver {
         let passes = outlook
             .as_mut()
             .map(|all| all.unsplit(&setup.model, setup.first_survey.range).take_passes());
-        if knob!("TR", 0.0) > 0.0 {
-            eprintln!("   passes {passes:?} {:?}", outcome.as_ref().err());
-        } // KNOB
         next.control.race.count(unsplit_work(passes.unwrap_or_default()), &outcome, next.time);
         Ok((plan.step, outcome))
     }
@@ -235,6 +232,13 @@ impl Solver {
                 &mut taken.values,
                 &mut next.control.forced,
             );
+        }
+        if let Some(outlook) = outlook {
+            for part in [0.0, 0.5, 1.0] {
+                let time = stretch.times.clamp(next.time + part * (taken.arrival - next.time));
+                outlook.review(model, time, stretch.run);
+            }
+            next.control.guaranteed = Some(outlook.guaranteed.into());
         }
         // An excess does a linear equation no harm, and most of it is gone by the next output time.
         let is_due =

@@ -135,17 +135,6 @@ impl Solver {
         let ratio = if overfills { ratio.max(8.0) } else { ratio };
         let ratio = if step <= NEGLIGIBLE * stretch.run { ratio.min(0.1) } else { ratio };
 
-        if knob!("TR", 0.0) > 0.0 {
-            eprint!(
-                "t {:.3e} h {:.3e} ratio {ratio:.2e} err/norm {:.1e} tol {:.1e} norm {:.1e} room {:.1e}",
-                next.time / stretch.run,
-                step / stretch.run,
-                stepped.error / after.norm,
-                after.tolerance,
-                after.norm,
-                after.room
-            );
-        } // KNOB
         let control = &mut next.control;
         control.ceiling.take_if(|_| plan.is_fresh);
         let factor = if ratio.is_nan() {

@@ -145,13 +145,6 @@ impl Solver {
                 sweeps.stepper.recycle(other.values);
             }
             let (factor, control) = (step_factor(ratio, order), &mut next.control);
-            if knob!("TR", 0.0) > 0.0 {
-                eprintln!(
-                    "L t {:.3e} h {step:.3e} safe {:.2e} ratio {ratio:.2e}",
-                    next.time,
-                    setup.safe(&proposal.survey)
-                );
-            } // KNOB
             if ratio.is_nan() || ratio > 1.0 {
                 control.ceiling = Some(factor * step);
                 sweeps.stepper.recycle(result.values);

@@ -1,6 +1,6 @@
 //! What is known of the equation over the stretch of time that the run covers.
 
-use equation::{CellSource, Model, Signals, guaranteed_bounds};
+use equation::{CellSource, Model, Signals, guaranteed_bounds, still_guaranteed};
 use lanes::Span;
 use unsplit::Unsplit;
 
@@ -9,7 +9,7 @@ use crate::control::Survey;
 
 /// The source in the cells, which the unsplit engine takes over once that is needed.
 enum Cells {
-    Source(Option<CellSource>),
+    Source(Option<Box<CellSource>>),
     Engine(Box<Unsplit>),
 }
 
@@ -29,8 +29,9 @@ impl Outlook {
             Signals::scan(model, horizon, first_survey.range, first_survey.relaxation_rate(model));
         let reusable = last.filter(|_| !model.varies_in_time()).map(|last| last.cells);
         let source = || CellSource::new(model, first_survey.range, &signals.probe_times());
-        let cells = reusable.unwrap_or_else(|| Cells::Source(Some(source())));
+        let cells = reusable.unwrap_or_else(|| Cells::Source(Some(Box::new(source()))));
         let mut outlook = Self { signals, guaranteed: Span::EVERYTHING, cells };
+        outlook.signals.include_source(outlook.cells.source());
         outlook.guarantee(setup, kept);
         outlook
     }
@@ -39,6 +40,14 @@ impl Outlook {
         if setup.implies_bounds {
             self.guaranteed =
                 guaranteed_bounds(&setup.model, self.cells.source(), &self.signals, kept);
+        }
+    }
+
+    /// Gives up any bound that the source, at `time`, does not keep.
+    pub(super) fn review(&mut self, model: &Model, time: f64, run: f64) {
+        if self.guaranteed != Span::EVERYTHING {
+            self.guaranteed =
+                still_guaranteed(model, self.cells.source(), self.guaranteed, [time, run]);
         }
     }
 
@@ -58,8 +67,15 @@ impl Outlook {
     }
 
     /// The values of u at which the source is read.
-    pub(super) fn trusted_states(&self, survey: &Survey) -> Span {
-        Some(survey.source_domain.meet(self.guaranteed))
+    pub(super) fn trusted_states(&mut self, survey: &Survey) -> Span {
+        // Bounds that are reviewed after each step might fail within it. Only a sign is relied on.
+        let sign = if self.guaranteed.low >= 0.0 {
+            Span { low: 0.0, ..Span::EVERYTHING }
+        } else {
+            Span::EVERYTHING
+        };
+        let kept = if self.cells.source().is_mixed() { sign } else { self.guaranteed };
+        Some(survey.source_domain.meet(kept))
             .filter(|both| both.width() > 0.0)
             .unwrap_or(survey.source_domain)
     }
@@ -68,7 +84,7 @@ impl Outlook {
         if let Cells::Source(source) = &mut self.cells
             && let Some(source) = source.take()
         {
-            let engine = Unsplit::with_source(model, source, range, &self.signals.probe_times());
+            let engine = Unsplit::with_source(model, *source, range, &self.signals.probe_times());
             self.cells = Cells::Engine(Box::new(engine));
         }
         match &mut self.cells {

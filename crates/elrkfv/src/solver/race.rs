@@ -7,7 +7,7 @@
 use equation::{Direction, Model, differences};
 
 use super::{Attempt, Setup};
-use crate::control::{SHOCK_PECLET, Survey};
+use crate::control::{Goal, SHOCK_PECLET, Survey};
 use crate::line::Reach;
 use crate::progress::Race;
 use crate::{Engine, Error};
@@ -39,6 +39,9 @@ const SHARP_HANDICAP: f64 = 10.0;
 /// While each step is this much better value than the last, a start is still wearing off, and its
 /// work says nothing of what is to come.
 const SPEEDING_UP: f64 = 1.5;
+
+/// The least CFL number at which lines may take over. Below it they are no more accurate at an inlet.
+const LARGE_STEP: f64 = 2.0;
 
 /// A try waits for this many times its own work.
 const PATIENCE: f64 = 6.0;
@@ -127,10 +130,17 @@ impl Setup {
             return (!survey.has_shock(model, values))
                 .then(|| UNSPLIT_MARGIN * handicap * self.typical_work(other) / rate);
         }
+        // Lines do not go below the error of their own remap, so they would win by missing the tolerance.
+        if matches!(self.request.goal, Goal::Tolerance(_))
+            && survey.cell_peclet(model) <= SMOOTHING_PECLET
+        {
+            return None;
+        }
         // Lines gain from the flow alone, and only until a sweep would flush or balance its line.
         let longest = self.safe(survey).min(1.0 / survey.relaxation_rate(model));
         let affordable = handicap / LINES_MARGIN * rate;
-        let first = self.typical_work(other) / affordable;
+        let first =
+            (self.typical_work(other) / affordable).max(LARGE_STEP / survey.cells_per_time(model));
         let steps = (0..8).map(|doublings| first * f64::from(1 << doublings));
         let wins = |&step: &f64| {
             self.work_on_lines(|axis| self.substeps(survey, axis, step)) <= affordable * step

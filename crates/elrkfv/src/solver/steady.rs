@@ -43,9 +43,16 @@ impl Solver {
         let survey = surveyor.begin(model, field.values(), time)?;
         let kept = progress.control.guaranteed.map_or(Span::EVERYTHING, Span::from);
         let mut outlook = Outlook::new(setup, [time; 2], kept, None);
+        outlook.review(model, time, 1.0 / survey.relaxation_rate(model));
         let states = [survey.source_domain, outlook.trusted_states(&survey)];
-        let mut steady =
-            outlook.unsplit(model, survey.range).steady(field.values(), time, states)?;
+        let steady = outlook.unsplit(model, survey.range).steady(field.values(), time, states);
+        let mut steady = steady.map_err(|error| match error {
+            Error::NoSteadyState { .. } if survey.may_shock(model) => Error::invalid(
+                "steady run",
+                "no steady state was found, and the flux can make a shock thinner than a cell, which a steady run cannot hold: run to an end time",
+            ),
+            error => error,
+        })?;
 
         let values = &mut steady.values;
         if let Some(chosen) = setup.chosen_bounds {

@@ -23,7 +23,7 @@ enum Factors {
     #[default]
     None,
     Band(BandSolver),
-    Iterative(Multigrid, Option<SparseLu>),
+    Iterative(Multigrid, Option<Box<SparseLu>>),
 }
 
 /// All that is kept between solves follows from J and the shift, or is dropped by [`System::begin`].
@@ -113,7 +113,7 @@ impl System {
         else {
             return false;
         };
-        *fallback = SparseLu::new(multigrid.finest());
+        *fallback = SparseLu::new(multigrid.finest()).map(Box::new);
         values.copy_from_slice(&saved.0);
         x.copy_from_slice(&saved.1);
         self.krylov.forget();

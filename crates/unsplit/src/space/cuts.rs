@@ -17,6 +17,9 @@ const JUMP_IN_CELL: f64 = 1e-2;
 /// A half cell has a layer of low D if its resistance is this many times what its samples allow.
 const HIDDEN_LAYER: f64 = 1.02;
 
+/// The factor across half a cell at which D is too steep for the closure at a side.
+const STEEP: f64 = 2.0;
+
 /// The boxes, over all lines, in which such layers are searched for.
 const RESOLUTION: usize = 1 << 14;
 
@@ -69,6 +72,39 @@ pub(super) fn find(
     }
     cuts.sort_unstable_by_key(|cut| cut.face);
     cuts
+}
+
+/// Where D changes too much beside a side for any polynomial, its harmonic mean from the `point` on
+/// that side to the centre of the cell.
+pub(super) fn skin(
+    (direction, side): (&Direction, usize),
+    term: &Term,
+    point: [f64; 3],
+    time: f64,
+) -> Option<f64> {
+    let inward = [1.0, -1.0][side] * direction.axis.width();
+    let evaluate = |points: &[f64], out: &mut [f64]| {
+        term.evaluate(&Points::new(direction.index, points, point, time, &[]), out);
+    };
+    let mut samples = [0.0; SAMPLES];
+    evaluate(
+        &[INSET, 0.25, 0.5, 0.75, 1.0 - INSET].map(|part| point[direction.index] + part * inward),
+        &mut samples,
+    );
+    let [a, b, c, d, e] = samples;
+    let is_rough =
+        (a + e - 4.0 * (b + d) + 6.0 * c).abs() > JUMP_IN_CELL * lanes::largest_magnitude(&samples);
+    // A D that vanishes smoothly at the side lets nothing through.
+    let is_steep = a.max(c) > STEEP * a.min(c) && a > 10.0 * INSET * c;
+    (is_rough || is_steep)
+        .then(|| {
+            let ends = Span::EMPTY
+                .with(point[direction.index])
+                .with(point[direction.index] + inward / 2.0);
+            let means = harmonic_means(&Axis::new(ends.low..ends.high, 3), 0, &evaluate);
+            means.len() as f64 / means.iter().map(|mean| 1.0 / mean).sum::<f64>()
+        })
+        .filter(|mean| mean.is_finite())
 }
 
 /// The harmonic mean of a diffusivity over each half of each cell.

@@ -3,6 +3,7 @@
 use equation::{Averaged, Condition, Direction, Error, Flux, Model, Moments, Sites, Term};
 use lanes::{add_scaled, all_finite, largest_magnitude, sized};
 
+use super::cuts::skin;
 use super::nonlinear::face_averages;
 use super::stencils::{EXTRAPOLATION, SideWeights, gradient_from_face};
 use crate::layout::Along;
@@ -26,10 +27,10 @@ impl Closure {
     const EXTRAPOLATED: Self =
         Self { cells: [1.0, EXTRAPOLATION[1], EXTRAPOLATION[2], EXTRAPOLATION[3]], datum: 0.0 };
 
-    /// The value, and the outward gradient times the cell width, of the quartic that meets
-    /// a u + b ∂u/∂n = datum, with n in cell widths.
-    fn of_condition(a: f64, b: f64) -> [Self; 2] {
-        let mut inward = gradient_from_face(4);
+    /// The value, and the outward gradient times the cell width, of the polynomial on so many `cells` that
+    /// meets a u + b ∂u/∂n = datum, with n in cell widths.
+    fn of_condition(a: f64, b: f64, cells: usize) -> [Self; 2] {
+        let mut inward = gradient_from_face(cells);
         inward[0] = inward.iter().sum();
         let scale = 1.0 / (a + b * inward[0]);
         let value = Self { cells: inward.map(|weight| b * scale * weight), datum: scale };
@@ -192,7 +193,21 @@ impl Side {
             let reason = format!("a and b of a Robin condition are both 0 at t = {time}");
             return Err(Error::invalid("boundary condition", reason));
         }
-        let [mut outside, mut gradient] = Closure::of_condition(a, b);
+        // Across a skin the flux is one, so the mean gradient is that at the side times a ratio of D.
+        let varying = self
+            .direction
+            .diffusivity
+            .as_ref()
+            .filter(|term| term.varies_along(self.direction.index));
+        let skin = varying.and_then(|term| {
+            skin((&self.direction, self.side), term, self.sites.centre(face), time)
+        });
+        let (conductance, b, cells) = match skin.map(|mean| mean / width / width) {
+            Some(through) if b == 0.0 => (through, b, 1),
+            Some(through) if conductance > 0.0 => (through, b * through / conductance, 1),
+            _ => (conductance, b, 4),
+        };
+        let [mut outside, mut gradient] = Closure::of_condition(a, b, cells);
         let is_robin = matches!(self.condition(), Condition::Robin { .. });
         if a == 0.0 && !is_robin {
             (outside.datum, gradient.datum) = (0.0, 0.0);

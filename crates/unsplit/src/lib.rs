@@ -67,6 +67,7 @@ impl Unsplit {
         range: Span,
         probe_times: &[f64],
     ) -> Self {
+        keep_freed_memory(model.grid.cells());
         let implicit = Implicit::new(Space::new(model, source, range, probe_times));
         Self { implicit, method: Method::new(), slopes: Default::default(), known: Vec::new() }
     }
@@ -82,6 +83,15 @@ impl Unsplit {
         self.implicit.system.take_passes()
             + PER_LINEARISATION * std::mem::take(&mut self.implicit.linearisations)
     }
+}
+
+/// Each step frees a few dozen fields and asks for them again. glibc hands freed memory back to the
+/// system, at a tenth of the run time, until it has once seen a block of that size freed.
+fn keep_freed_memory(cells: usize) {
+    const LARGEST_HINT: usize = 31 << 20;
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(
+        cells.saturating_mul(256).min(LARGEST_HINT),
+    )));
 }
 
 /// Runs `work` on a thread of the pool if it will use the others, which then hand over more quickly.

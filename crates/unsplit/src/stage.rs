@@ -43,7 +43,7 @@ impl Precision {
 pub(crate) struct Implicit {
     pub(crate) space: Space,
     pub(crate) system: System,
-    pub(crate) filters: Option<Filters>,
+    pub(crate) filters: Filters,
     residual: Vec<f64>,
     update: Vec<f64>,
     /// The times that the equation has been laid anew, for the count of work.
@@ -55,7 +55,7 @@ impl Implicit {
         Self {
             space,
             system: System::default(),
-            filters: None,
+            filters: Filters::default(),
             residual: Vec::new(),
             update: Vec::new(),
             linearisations: 0,
@@ -66,7 +66,7 @@ impl Implicit {
         let outcome = self.space.linearise(time, u);
         if outcome != Ok(false) {
             self.system.outdate();
-            self.filters = None;
+            self.filters = Filters::default();
         }
         match outcome {
             // It may be only a poor iterate that has left the source's domain.

@@ -98,22 +98,29 @@ impl Survey {
 
     /// Whether a nonlinear flux could make a shock thinner than the cells.
     pub(crate) fn may_shock(&self, model: &Model) -> bool {
-        model.directions.iter().zip(&self.speeds).any(|(direction, speeds)| {
-            let viscosity =
-                direction.diffusivity.as_ref().map_or(0.0, |_| speeds.diffusivities.low);
-            !direction.is_linear()
-                && speeds.span.width() * direction.axis.width() >= SHOCK_PECLET * viscosity
-        })
+        model
+            .directions
+            .iter()
+            .any(|direction| self.outruns_diffusion(direction, self.range.width()))
     }
 
     /// Whether `values` have such a shock, or nearly.
     pub(crate) fn has_shock(&self, model: &Model, values: &[f64]) -> bool {
-        let is_sharp = |direction: &Direction| {
-            !direction.is_linear()
-                && differences(model, values, direction.index, 2).largest
-                    > SHOCK * self.range.width()
-        };
-        self.may_shock(model) && model.directions.iter().any(is_sharp)
+        model.directions.iter().any(|direction| {
+            // A shock that is just resolved rises by about a quarter of its height in one cell.
+            self.outruns_diffusion(
+                direction,
+                self.range.width().min(4.0 * self.steepness[direction.index]),
+            ) && differences(model, values, direction.index, 2).largest > SHOCK * self.range.width()
+        })
+    }
+
+    /// Whether diffusion is too weak to resolve a shock of this `height`.
+    fn outruns_diffusion(&self, direction: &Direction, height: f64) -> bool {
+        let speeds = &self.speeds[direction.index];
+        let viscosity = direction.diffusivity.as_ref().map_or(0.0, |_| speeds.diffusivities.low);
+        let spread = speeds.span.width().min(speeds.curvature * height);
+        !direction.is_linear() && spread * direction.axis.width() >= SHOCK_PECLET * viscosity
     }
 
     /// The greatest speed times the cell width over the diffusivity, along any axis. A D that falls

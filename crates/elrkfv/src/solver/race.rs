@@ -12,11 +12,15 @@ use crate::line::Reach;
 use crate::progress::Race;
 use crate::{Engine, Error};
 
-/// Nominal nanoseconds for each cell: a step on one line, without diffusion or a source and with,
-/// and a preconditioned product of the unsplit engine, with the work about it.
+/// Nominal nanoseconds for each cell: a step on one line of pure transport, with implicit stages, and
+/// with Newton's method; and a preconditioned product of the unsplit engine, with the work about it.
 const TRANSPORT_STEP: f64 = 15.0;
-const STIFF_STEP: f64 = 70.0;
+const STIFF_STEP: f64 = 60.0;
+const NEWTON_STEP: f64 = 250.0;
 const PASS: f64 = 20.0;
+
+/// The fixed cost of a line, in cells.
+const LINE_OVERHEAD: f64 = 30.0;
 
 /// The passes of a typical unsplit step, by the number of axes.
 const TYPICAL_PASSES: [f64; 3] = [7.0, 22.0, 26.0];
@@ -47,8 +51,14 @@ const LARGE_STEP: f64 = 2.0;
 const PATIENCE: f64 = 6.0;
 
 pub(super) fn line_work(model: &Model, line_steps: f64) -> f64 {
-    line_steps
-        * if model.has_diffusion() || model.source.is_some() { STIFF_STEP } else { TRANSPORT_STEP }
+    let step = match (model.has_nonlinear_source(), model.has_diffusion() || model.source.is_some())
+    {
+        (true, _) => NEWTON_STEP,
+        (_, true) => STIFF_STEP,
+        _ => TRANSPORT_STEP,
+    };
+    let line = (model.grid.cells() as f64).powf(1.0 / model.dimensions() as f64);
+    line_steps * step * (1.0 + LINE_OVERHEAD / line)
 }
 
 pub(super) fn unsplit_work(passes: u64) -> f64 {
@@ -141,7 +151,8 @@ impl Setup {
         let affordable = handicap / LINES_MARGIN * rate;
         let first =
             (self.typical_work(other) / affordable).max(LARGE_STEP / survey.cells_per_time(model));
-        let steps = (0..8).map(|doublings| first * f64::from(1 << doublings));
+        // A longer step is better value and likelier to fail, so tries take turns.
+        let steps = (2 * (race.losses % 3)..8).map(|doublings| first * f64::from(1 << doublings));
         let wins = |&step: &f64| {
             self.work_on_lines(|axis| self.substeps(survey, axis, step)) <= affordable * step
         };

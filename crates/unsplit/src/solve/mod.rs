@@ -88,7 +88,7 @@ impl System {
         self.factors.apply(self.shift, values);
     }
 
-    /// Adds to `x` the solution for the right-hand side `values`, which are lost. `tolerance` turns
+    /// Sets `x`, which must be 0, to the solution for the right-hand side `values`, which are lost. `tolerance` turns
     /// the root mean square of that solution into the error allowed. Tells whether it got there.
     pub(crate) fn solve(
         &mut self,
@@ -104,7 +104,7 @@ impl System {
         }
         let cells = values.len();
         let has_fallback = cells <= SparseLu::MOST_CELLS[space.model.dimensions() - 1];
-        let saved = has_fallback.then(|| (values.to_vec(), x.to_vec()));
+        let saved = has_fallback.then(|| values.to_vec());
         if self.iterate(space, (values, x), &tolerance) {
             return true;
         }
@@ -114,8 +114,8 @@ impl System {
             return false;
         };
         *fallback = SparseLu::new(multigrid.finest()).map(Box::new);
-        values.copy_from_slice(&saved.0);
-        x.copy_from_slice(&saved.1);
+        values.copy_from_slice(&saved);
+        x.fill(0.0);
         self.krylov.forget();
         fallback.is_some() && self.iterate(space, (values, x), &tolerance)
     }

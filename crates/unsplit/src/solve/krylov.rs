@@ -5,16 +5,14 @@
 
 use lanes::{combine, dot, largest_magnitude, sum_chunks};
 
-/// The pairs of vectors that are kept. Past so many cells, reading them costs more than they save.
+/// The pairs of vectors that are kept.
 const CAPACITY: usize = 14;
-const UNCACHED_CAPACITY: usize = 8;
-const CACHED_CELLS: usize = 1 << 16;
 
 /// A basis that fills without reducing the residual by this factor will not get there.
 const STALLED: f64 = 0.5;
 
 /// The most times that the basis is filled in one solve.
-const MOST_RESTARTS: usize = 24;
+const MOST_RESTARTS: usize = 16;
 
 /// A direction whose image has less than this part outside the basis adds only rounding.
 const DEPENDENT: f64 = 1e-9;
@@ -55,10 +53,9 @@ impl Krylov {
             shares = self.project_out(residual);
             size = norm(residual);
         }
-        let capacity = if residual.len() > CACHED_CELLS { UNCACHED_CAPACITY } else { CAPACITY };
         let (mut size_at_restart, mut restarts) = (f64::INFINITY, 0);
         while size > goal {
-            let is_extended = self.count < capacity && self.extend(&mut multiply, residual, size);
+            let is_extended = self.count < CAPACITY && self.extend(&mut multiply, residual, size);
             if is_extended {
                 let image = &self.images[self.count - 1];
                 shares.push(inner(residual, image));

@@ -13,7 +13,7 @@ use super::low_order::LowOrder;
 const SMOOTHING_SUFFICES: f64 = 0.1;
 
 /// The share of a smoothing step that is taken. The full operator is stiffer in the shortest waves.
-const DAMPING: f64 = 0.9;
+const DAMPING: f64 = 0.95;
 
 /// How one grid's cells lie in the next one's. The last axis is always the third.
 #[derive(Debug)]
@@ -121,16 +121,31 @@ impl Transfer {
         });
     }
 
+    /// Each fine cell is a quarter of the way from its own coarse cell to the nearer neighbour.
     fn prolong(&self, coarse: &[f64], fine: &mut [f64]) {
-        let ([_, ny, nz], [rx, ry, rz], cells) = (self.coarse, self.ratios(), fine.len());
-        for_rows(fine, self.fine, cells, |i, j, out| {
-            let row = &coarse[((i >> (rx - 1)) * ny + (j >> (ry - 1))) * nz..][..nz];
-            if rz == 1 {
-                return out.copy_from_slice(row);
+        let ([_, ny, nz], ratios, cells) = (self.coarse, self.ratios(), fine.len());
+        let parents = |axis: usize, index: usize| {
+            if ratios[axis] == 1 || (index + 1 == self.fine[axis] && index.is_multiple_of(2)) {
+                return [index / ratios[axis]; 2];
             }
-            let (pairs, odd) = out.as_chunks_mut::<2>();
-            pairs.iter_mut().zip(row).for_each(|(pair, &value)| *pair = [value; 2]);
-            odd.fill(row[nz - 1]);
+            [index / 2, ((index + 2 * (index % 2)).max(1) - 1).min(2 * self.coarse[axis] - 1) / 2]
+        };
+        for_rows(fine, self.fine, cells, |i, j, out| {
+            let ([i, near_i], [j, near_j]) = (parents(0, i), parents(1, j));
+            let [own, a, b] =
+                [(i, j), (near_i, j), (i, near_j)].map(|(i, j)| &coarse[(i * ny + j) * nz..][..nz]);
+            let across = |k: usize| 0.5 * own[k] + 0.25 * (a[k] + b[k]);
+            if ratios[2] == 1 {
+                return out[..nz].iter_mut().enumerate().for_each(|(k, out)| *out = across(k));
+            }
+            let last = out.len() - 1;
+            (out[0], out[last]) = (across(0), across(nz - 1));
+            // Each pair lies about the face between two coarse cells.
+            let pairs = &mut out[1..].as_chunks_mut::<2>().0[..nz - 1];
+            for (k, pair) in pairs.iter_mut().enumerate() {
+                let quarter = 0.25 * (own[k + 1] - own[k]);
+                *pair = [across(k) + quarter, across(k + 1) - quarter];
+            }
         });
     }
 }
@@ -148,5 +163,61 @@ fn for_rows(
     }
     for (i, plane) in out.chunks_exact_mut(ny * nz).enumerate() {
         plane.chunks_exact_mut(nz).enumerate().for_each(|(j, out)| fill(i, j, out));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::layout::Along;
+    use crate::solve::TwoPoint;
+
+    #[test]
+    fn a_plane_is_prolonged_exactly_away_from_the_sides() {
+        let plane = |[x, y, z]: [f64; 3]| 1.0 + 2.0 * x - 3.0 * y + 5.0 * z;
+        let transfer = Transfer { fine: [6, 3, 8], coarse: [3, 3, 4] };
+        let at_coarse =
+            |cell: usize| [2 * (cell / 12), cell / 4 % 3, 2 * (cell % 4)].map(|index| index as f64);
+        let coarse: Vec<f64> =
+            (0..36).map(at_coarse).map(|[x, y, z]| plane([x + 0.5, y, z + 0.5])).collect();
+        let mut fine = vec![0.0; 144];
+        transfer.prolong(&coarse, &mut fine);
+        for (i, j, k) in
+            (1..5).flat_map(|i| (0..3).flat_map(move |j| (1..7).map(move |k| (i, j, k))))
+        {
+            assert_eq!(fine[(i * 3 + j) * 8 + k], plane([i, j, k].map(|index| index as f64)));
+        }
+    }
+
+    #[test]
+    fn cycles_converge_quickly_on_any_size_of_grid() {
+        for shape in [&[16, 16][..], &[301, 150], &[9, 40, 21]] {
+            let held = |along: Along| {
+                let mut axis = TwoPoint::new(along);
+                axis.conductances.fill(1.0);
+                along.lines().for_each(|first| axis.conductances[first] = 0.0);
+                axis.leaks[0][1].fill(2.0);
+                axis
+            };
+            let (axes, cells) =
+                (Along::all(shape.iter().map(|&cells| (cells, false))), shape.iter().product());
+            let mut multigrid = Multigrid::new(LowOrder::new(
+                axes.into_iter().map(held).collect(),
+                vec![0.0; cells],
+            ));
+            let mut error: Vec<f64> =
+                (0..cells).map(|cell| 1.0 + (cell * cell % 17) as f64).collect();
+            for _ in 0..10 {
+                let mut correction = vec![0.0; cells];
+                multigrid.finest().subtract_product(&error, &mut correction);
+                multigrid.solve(&mut correction);
+                lanes::add_scaled(&mut error, 1.0, &correction);
+            }
+            assert!(
+                lanes::largest_magnitude(&error) < 1e-2,
+                "{shape:?}: {}",
+                lanes::largest_magnitude(&error)
+            );
+        }
     }
 }

@@ -67,6 +67,14 @@ fn a_dead_core_and_a_viscous_shock_are_found_from_nothing() {
         2e-4,
     );
 
+    let slab = held(|u| -32.0 * indicator(u > 0.0)).boundaries(Boundary::value(1.0));
+    let slab = slab.boundary(1, Boundary::wall(), Boundary::wall());
+    assert_below(
+        "slab",
+        l1(&settle(slab, empty(&[64, 64])).unwrap().0, |[x, _]| 16.0 * depth(x).powi(2)),
+        2e-4,
+    );
+
     let shock = |x: f64| -(5.0 * (x - 0.6)).tanh();
     let equation = Equation::new()
         .flux(0, burgers())

@@ -182,6 +182,9 @@ impl Sites {
             axes.iter().all(|&a| (site / strides[a]).is_multiple_of(self.shape()[a]))
         };
         let share = (resolution * grid.cells() / self.count()).max(LEAST_RESOLUTION);
+        // Each plane would spend the square of this on its jumps.
+        let share =
+            if grid.cells() < self.count() { share.min(2 * LEAST_RESOLUTION) } else { share };
         let mut means = vec![0.0; self.count()];
         for first in (0..self.count()).filter(is_first) {
             let origin = self.centre(first);

@@ -11,9 +11,6 @@ const CAPACITY: usize = 14;
 /// A basis that fills without reducing the residual by this factor will not get there.
 const STALLED: f64 = 0.5;
 
-/// The most times that the basis is filled in one solve.
-const MOST_RESTARTS: usize = 16;
-
 /// A direction whose image has less than this part outside the basis adds only rounding.
 const DEPENDENT: f64 = 1e-9;
 
@@ -39,7 +36,7 @@ impl Krylov {
         &mut self,
         mut multiply: impl FnMut(&[f64], &mut [f64]),
         (residual, x): (&mut [f64], &mut [f64]),
-        tolerance: f64,
+        (tolerance, most_restarts): (f64, usize),
     ) -> bool {
         // Squares of the residual itself could overflow or vanish.
         let unit = largest_magnitude(residual);
@@ -66,7 +63,7 @@ impl Krylov {
             self.add_solution(std::mem::take(&mut shares), unit, x);
             self.forget();
             restarts += 1;
-            if size > STALLED * size_at_restart || restarts > MOST_RESTARTS {
+            if size > STALLED * size_at_restart || restarts > most_restarts {
                 return false;
             }
             size_at_restart = size;
@@ -158,7 +155,7 @@ mod tests {
         let mut solve = |tolerance: f64| {
             let (mut residual, mut x) = (vec![0.0; 50], vec![0.0; 50]);
             multiply(&exact, &mut residual);
-            assert!(krylov.solve(multiply, (&mut residual, &mut x), tolerance));
+            assert!(krylov.solve(multiply, (&mut residual, &mut x), (tolerance, 9)));
             assert!(x.iter().zip(&exact).all(|(x, exact)| (x - exact).abs() < 30.0 * tolerance));
             krylov.products
         };

@@ -43,28 +43,25 @@ impl TwoPoint {
         [below, above]
     }
 
-    /// Joins the cells along this axis in pairs. Resistances between the new centres add up.
+    /// Joins the cells along this axis in pairs, whose centres are twice as far apart. Adding up the
+    /// resistances between them instead would cut a good conductor off wherever a pair straddles its edge.
     fn halved(&self, along: Along) -> Self {
         let Along { cells, stride, .. } = self.along;
         let mut coarse = Self { leaks: self.leaks.clone(), ..Self::new(along) };
-        let mut inner = vec![0.0; along.cells];
         for (line, (fine, first)) in self.along.lines().zip(along.lines()).enumerate() {
-            let resistance = |face: usize| 1.0 / self.conductances[fine + face * stride];
-            for (pair, inner) in inner.iter_mut().enumerate() {
-                *inner = if 2 * pair + 1 < cells { 0.5 * resistance(2 * pair + 1) } else { 0.0 };
+            for pair in (0..along.cells).filter(|_| along.cells > 1) {
+                let (from, to) = (fine + 2 * pair * stride, first + pair * stride);
+                let distance = if 2 * pair + 1 == cells { 1.5 } else { 2.0 };
+                coarse.speeds[to] = self.speeds[from];
+                coarse.conductances[to] = self.conductances[from] / distance;
             }
-            let mut before = inner[along.cells - 1];
-            for (pair, &inner) in inner.iter().enumerate().filter(|_| along.cells > 1) {
-                coarse.speeds[first + pair * stride] = self.speeds[fine + 2 * pair * stride];
-                coarse.conductances[first + pair * stride] =
-                    1.0 / (before + resistance(2 * pair) + inner);
-                before = inner;
-            }
-            for ([_, leaks], inner) in
-                coarse.leaks.iter_mut().zip([inner[0], inner[along.cells - 1]])
-            {
-                leaks[line] =
-                    if leaks[line] > 0.0 { 1.0 / (1.0 / leaks[line] + inner) } else { leaks[line] };
+            // A leak has a resistance of its own beyond the side, which does not grow.
+            let ends = [Some(1), Some(cells - 1).filter(|_| cells.is_multiple_of(2))];
+            for ([_, leaks], face) in coarse.leaks.iter_mut().zip(ends) {
+                if let Some(face) = face.filter(|_| leaks[line] > 0.0) {
+                    leaks[line] /= 1.0
+                        + (0.5 * leaks[line] / self.conductances[fine + face * stride]).min(1.0);
+                }
             }
         }
         coarse

@@ -18,6 +18,11 @@ pub(crate) use self::low_order::{LowOrder, TwoPoint};
 pub(crate) use self::multigrid::Multigrid;
 use crate::space::Space;
 
+/// The times that the basis may fill in one solve: before a sparse LU would have been cheaper, and
+/// before a shorter step would.
+const RESTARTS_BEFORE_LU: usize = 3;
+const MOST_RESTARTS: usize = 24;
+
 #[derive(Debug, Default)]
 enum Factors {
     #[default]
@@ -105,7 +110,9 @@ impl System {
         let cells = values.len();
         let has_fallback = cells <= SparseLu::MOST_CELLS[space.model.dimensions() - 1];
         let saved = has_fallback.then(|| values.to_vec());
-        if self.iterate(space, (values, x), &tolerance) {
+        let may_fall_back = has_fallback && matches!(self.factors, Factors::Iterative(_, None));
+        let restarts = if may_fall_back { RESTARTS_BEFORE_LU } else { MOST_RESTARTS };
+        if self.iterate(space, (values, x), (&tolerance, restarts)) {
             return true;
         }
         let (Some(saved), Factors::Iterative(multigrid, fallback @ None)) =
@@ -117,14 +124,14 @@ impl System {
         values.copy_from_slice(&saved);
         x.fill(0.0);
         self.krylov.forget();
-        fallback.is_some() && self.iterate(space, (values, x), &tolerance)
+        fallback.is_some() && self.iterate(space, (values, x), (&tolerance, MOST_RESTARTS))
     }
 
     fn iterate(
         &mut self,
         space: &mut Space,
         (values, x): (&mut [f64], &mut [f64]),
-        tolerance: &impl Fn(f64) -> f64,
+        (tolerance, restarts): (&impl Fn(f64) -> f64, usize),
     ) -> bool {
         self.precondition(space, values);
         let tolerance = self.visibility * tolerance(mean_magnitude(values));
@@ -134,7 +141,7 @@ impl System {
             combine(image, -1.0, &[(*shift, direction)]);
             factors.apply(*shift, image);
         };
-        krylov.solve(multiply, (values, x), tolerance)
+        krylov.solve(multiply, (values, x), (tolerance, restarts))
     }
 }
 

@@ -12,9 +12,6 @@ use super::low_order::LowOrder;
 /// A grid is the coarsest if smoothing alone recovers a constant to within this.
 const SMOOTHING_SUFFICES: f64 = 0.1;
 
-/// The share of a smoothing step that is taken. The full operator is stiffer in the shortest waves.
-const DAMPING: f64 = 0.95;
-
 /// How one grid's cells lie in the next one's. The last axis is always the third.
 #[derive(Debug)]
 struct Transfer {
@@ -93,7 +90,7 @@ fn cycle(stages: &mut [Stage], values: &mut [f64]) {
     transfer.prolong(coarse, correction);
     level.subtract_product(correction, values);
     level.smooth(values);
-    lanes::combine(values, DAMPING, &[(1.0, correction)]);
+    lanes::combine(values, 1.0, &[(1.0, correction)]);
 }
 
 impl Transfer {

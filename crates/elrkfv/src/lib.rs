@@ -18,6 +18,9 @@
 //! # Ok::<(), elrkfv::Error>(())
 //! ```
 //!
+//! Where sides and diffusion rule, an implicit [`Engine`] takes over, and [`Solver::solve_steady`]
+//! gives steady states.
+//!
 //! The solver is safe by default: near shocks, boundaries and narrow sources it takes small
 //! substeps, and it shortens a step that would give a wrong answer. [`Progress`] counts both.
 //! It uses the ambient rayon thread pool, and results do not depend on the number of threads.

@@ -140,7 +140,7 @@ fn study(test: &Test) -> Result<Outcome> {
     };
     let overshoot = (field.max() - test.height).max(-field.min()).max(0.0);
     let findings =
-        [accuracy, ("Overshoot", overshoot, ROUNDING), ("Mass imbalance", imbalance, ROUNDING)];
+        [accuracy, ("Overshoot", overshoot, 0.0), ("Mass imbalance", imbalance, ROUNDING)];
     Ok(Outcome { steps, findings, pictures })
 }
 

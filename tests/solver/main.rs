@@ -13,6 +13,7 @@ mod engines;
 mod invariance;
 mod long_runs;
 mod orders;
+mod owners;
 mod properties;
 mod seams;
 mod shocks;

@@ -4,9 +4,7 @@ use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use elrkfv::{
-    Boundary, Collective, Engine, Equation, Error, Field, Flux, Solver, Splitting, Term, Variable,
-};
+use elrkfv::{Boundary, Engine, Equation, Error, Field, Flux, Solver, Splitting, Term, Variable};
 
 use crate::common::*;
 
@@ -88,39 +86,6 @@ fn a_term_that_fails_stops_either_engine_with_its_own_error() {
         assert_eq!((solver.time(), solver.field()), (1.0, &last));
         is_broken.store(0, Ordering::Relaxed);
         solver.advance_to(2.0).unwrap();
-    }
-}
-
-/// Another owner, whose part of the domain is a copy of this one's. It counts the sums that it is asked for.
-#[derive(Debug, Default)]
-struct Twin(AtomicU64);
-
-impl Collective for Twin {
-    fn sum(&self, values: &mut [f64]) {
-        self.0.fetch_add(1, Ordering::Relaxed);
-        values.iter_mut().for_each(|value| *value *= 2.0);
-    }
-
-    fn max(&self, _values: &mut [f64]) {}
-}
-
-#[test]
-fn an_owner_with_a_twin_takes_the_steps_that_it_would_alone() {
-    // A sum that passed the collective by would be half of those that it is compared with.
-    for engine in [Engine::Lines, Engine::Unsplit] {
-        let (equation, twin) = (swirl().diffusivity(0.01), Arc::new(Twin::default()));
-        let blob =
-            Field::average(&swirl_grid(24), |[x, y]| (-(x - 1.0).powi(2) - y * y).exp()).unwrap();
-        let builder = Solver::builder(equation, blob).engine(engine);
-        let [alone, shared] =
-            [builder.clone(), builder.among(twin.clone())].map(|builder| solve(builder, 0.5));
-        assert!(twin.0.load(Ordering::Relaxed) > alone.progress().steps());
-        assert_eq!(alone.progress().steps(), shared.progress().steps());
-        assert_below(
-            engine.name(),
-            largest_gap(alone.field().values(), shared.field().values()),
-            1e-12,
-        );
     }
 }
 

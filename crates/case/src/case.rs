@@ -38,6 +38,7 @@ pub struct Case {
     fingerprint: Fingerprint,
     shape: Shape,
     grid: Grid,
+    part: Grid,
     timing: Timing,
     species: Vec<String>,
     /// For each species. A scalar case has one, with no name.
@@ -49,6 +50,15 @@ pub struct Case {
 impl Case {
     /// Reads the case file at `path`, and applies `overrides` such as `domain.cells=400` in order.
     pub fn load(path: impl AsRef<Path>, overrides: &[String]) -> Result<Self, Error> {
+        Self::load_with(path, overrides, &Supplied::default())
+    }
+
+    /// As [`Case::load`], with what is `supplied`.
+    pub fn load_with(
+        path: impl AsRef<Path>,
+        overrides: &[String],
+        supplied: &Supplied,
+    ) -> Result<Self, Error> {
         let path = path.as_ref();
         let name = path.display().to_string();
         let mut bytes = Vec::new();
@@ -58,7 +68,8 @@ impl Case {
             .and_then(|file| file.take(most).read_to_end(&mut bytes))
             .map_err(|error| Error::new(format!("cannot read {name}: {error}")))?;
         let folder = path.parent().unwrap_or(Path::new(""));
-        let mut case = Self::parse(&data::text::decode(&bytes), &name, folder, overrides)?;
+        let mut case =
+            Self::parse_with(&data::text::decode(&bytes), &name, folder, overrides, supplied)?;
         case.input_files.insert(0, path.to_owned());
         Ok(case)
     }
@@ -97,6 +108,7 @@ impl Case {
         let shape = shape.with_solids(&root, &scope, inputs.solids())?;
         let grid = shape.apply(grid.uniform(), &root)?;
         inputs.check_gaps(&grid)?;
+        let part = supplied.part_of(&grid, &root)?;
         let mut terms = Vec::new();
         for scope in scope.of_each_species() {
             let keys = Keys::new(&root, scope.own_name().unwrap_or_default());
@@ -119,6 +131,7 @@ impl Case {
             root,
             shape,
             grid,
+            part,
             timing,
             terms,
             choices,
@@ -166,6 +179,11 @@ impl Case {
     /// The grid.
     pub fn grid(&self) -> &Grid {
         &self.grid
+    }
+
+    /// The part of it that this owner has, if it is [shared](Supplied::share_among). Fields are on that.
+    pub fn part(&self) -> &Grid {
+        &self.part
     }
 
     /// The names of the species, in the order of the file. A scalar case has none.
@@ -260,7 +278,12 @@ impl Case {
                 cells.len()
             )));
         }
-        memory::check_grid(&cells, &self.root)?;
+        if self.part.whole().is_divided() {
+            return Err(Error::new(
+                "a case whose grid has several owners cannot move to another grid",
+            ));
+        }
+        memory::check_grid(&cells, &self.root, None)?;
         let axes = self
             .grid
             .axes()
@@ -270,6 +293,7 @@ impl Case {
         let mut case = self.clone();
         let uniform = Grid::new(axes).map_err(|error| Error::new(error.to_string()))?;
         case.grid = self.shape.apply(uniform, &self.root)?;
+        case.part = case.grid.clone();
         self.measures.check_on(&self.root, &case.grid)?;
         case.overrides.push(format!("domain.cells={cells:?}"));
         if let Some(step) = &mut case.timing.step {
@@ -311,7 +335,7 @@ impl Case {
     fn average(&self, expression: &Expression, time: f64) -> Result<Field, Error> {
         let Expression { key, place, term } = expression;
         let is_timed = term.depends_on(elrkfv::Variable::T);
-        term.average(&self.grid, time).map_err(|error| match error {
+        term.average(&self.part, time).map_err(|error| match error {
             elrkfv::Error::Mesh(MeshError::NotFinite { value, position }) => {
                 let cell = position_text(&position[..self.grid.dimensions()]);
                 let when = if is_timed { format!(", t = {}", brief(time)) } else { String::new() };

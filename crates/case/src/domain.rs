@@ -37,7 +37,7 @@ pub(crate) fn read(root: &Item, scope: &Scope) -> Result<(Shape, Grid), Error> {
     let cells = root.require("domain.cells", "100")?;
     let entries = cells.per_axis(dimensions)?;
     let counts = entries.iter().map(|item| scope.count(item)).collect::<Result<Vec<_>, _>>()?;
-    memory::check_grid(&counts, root)
+    memory::check_grid(&counts, root, scope.supplied.owners.as_ref())
         .map_err(|error| cells.error(error.message()).help("use fewer cells"))?;
 
     let mut axes = Vec::new();

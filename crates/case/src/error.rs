@@ -1,6 +1,7 @@
 //! Mistakes in the input, shown in the text that holds them.
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use elrkfv::Grid;
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
@@ -74,11 +75,13 @@ pub struct Error {
     message: String,
     place: Option<Place>,
     help: Option<String>,
+    /// The whole report, if it was made by another owner of the grid.
+    report: Option<String>,
 }
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), place: None, help: None }
+        Self { message: message.into(), place: None, help: None, report: None }
     }
 
     pub(crate) fn help(self, help: impl Into<String>) -> Self {
@@ -93,6 +96,20 @@ impl Error {
         })
     }
 
+    /// `outcome`, unless that of any owner of `grid` is an error. Then it is the first such error.
+    pub(crate) fn agree<T>(grid: &Grid, outcome: Result<T, Self>) -> Result<T, Self> {
+        if !grid.whole().is_divided() {
+            return outcome;
+        }
+        let own = outcome.as_ref().err().map(|error| format!("{}\0{error}", error.message));
+        match grid.whole().first_text(own).as_deref().and_then(|first| first.split_once('\0')) {
+            Some((message, report)) => {
+                Err(Self { report: Some(report.to_owned()), ..Self::new(message) })
+            }
+            None => outcome,
+        }
+    }
+
     /// The cause alone, without the place or a suggestion.
     pub fn message(&self) -> &str {
         &self.message
@@ -101,6 +118,9 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(report) = &self.report {
+            return out.write_str(report);
+        }
         let title = match &self.place {
             Some(Place { source, span: None }) => format!("{}: {}", source.name, self.message),
             _ => self.message.clone(),

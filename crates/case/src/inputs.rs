@@ -151,7 +151,12 @@ impl<'a> Inputs<'a> {
         let mut wanted = Wanted::default();
         wanted.time = self.root.get("time.start").map(|_| self.timing.start);
         wanted.species = scope.own_name().map(|name| (name, scope.own, scope.species.len()));
-        let setting = Setting::new(grid, self.units, [self.timing.start; 2]);
+        wanted.planes = grid
+            .whole()
+            .is_divided()
+            .then(|| [0, grid.shape()[0]].map(|place| grid.index_on(0, 0) + place));
+        let entire = grid.entire();
+        let setting = Setting::new(&entire, self.units, [self.timing.start; 2]);
         self.with_reader(table, scope, (&setting, &options), |reader| reader.averages(wanted))
     }
 
@@ -162,6 +167,7 @@ impl<'a> Inputs<'a> {
         scope: &Scope,
         grid: &Grid,
     ) -> Result<Field, Error> {
+        let grid = &scope.supplied.part_of(grid, self.root)?;
         let averages = self.averages(table, scope, grid)?;
         self.readings.push(Reading {
             table,

@@ -4,15 +4,17 @@ use crate::document::Item;
 use crate::error::Error;
 use crate::expression::solver_variable;
 use data::DataFile;
-use elrkfv::{Evaluate, Failure, Points, Term};
+use elrkfv::{Collective, Evaluate, Failure, Grid, Points, Term};
 use formula::Variable;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 /// Files in memory and functions, which the text of a case refers to by name.
 #[derive(Clone, Debug, Default)]
 pub struct Supplied {
     pub(crate) files: BTreeMap<String, DataFile>,
     terms: BTreeMap<String, Term>,
+    pub(crate) owners: Option<Arc<dyn Collective>>,
 }
 
 impl Supplied {
@@ -25,6 +27,24 @@ impl Supplied {
     /// numerically.
     pub fn add_term(&mut self, name: &str, term: Term) {
         self.terms.insert(name.to_owned(), term);
+    }
+
+    /// Shares the grid among the owners that `collective` joins. Each reads the case by itself, and must tell
+    /// the others if it cannot. From then on all make the same calls, and get the same errors.
+    pub fn share_among(&mut self, collective: Arc<dyn Collective>) {
+        self.owners = (collective.owners() > 1).then_some(collective);
+    }
+
+    /// This owner's part of `grid`, which is that of the case `root`.
+    pub(crate) fn part_of(&self, grid: &Grid, root: &Item) -> Result<Grid, Error> {
+        let part =
+            self.owners.clone().map_or_else(|| Ok(grid.clone()), |owners| grid.among(owners));
+        part.map_err(|error| {
+            root.get("domain.cells")
+                .unwrap_or(root)
+                .error(error.to_string())
+                .help("use fewer processes, with more threads each")
+        })
     }
 
     /// The term that `item` names, which may depend only on what is `allowed`.

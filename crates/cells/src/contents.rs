@@ -1,5 +1,6 @@
 //! Between the true averages that users see, and the values and stores that the engines work on.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use equation::{Boundary, Equation, Error, Model};
@@ -61,9 +62,9 @@ impl Contents {
 
     /// The state whose true averages are `field`.
     pub fn state_of(&self, field: &Field) -> CellState {
-        let mut values = field.values().to_vec();
+        let mut values = field.with_halo(self.grid.whole());
         self.fill_solid(&mut values);
-        let (range, mut stored) = (Span::of(&values), values.clone());
+        let (range, mut stored) = (self.grid.whole().span(&values), values.clone());
         if let Some(volumes) = &self.volumes {
             stored
                 .iter_mut()
@@ -90,7 +91,13 @@ impl Contents {
     /// lie a little beyond any average.
     fn range_of_smooth(&self, values: &[f64], range: Span) -> Span {
         let is_plateau = |end: f64| {
-            values.iter().filter(|&&value| (value - end).abs() <= 1e-9 * range.width()).count() > 2
+            let level = self
+                .grid
+                .whole()
+                .own(values)
+                .iter()
+                .filter(|&&value| (value - end).abs() <= 1e-9 * range.width());
+            self.grid.whole().total(level.count() as f64) > 2.0
         };
         let end =
             |end: f64, outward: f64| if is_plateau(end) { end } else { outward * f64::INFINITY };
@@ -118,15 +125,19 @@ impl Contents {
     }
 
     fn fill_solid(&self, values: &mut [f64]) {
-        let fluid = || {
-            values
-                .iter()
-                .zip(self.grid.solid())
-                .filter(|(_, solid)| !**solid)
-                .map(|(value, _)| *value)
-        };
-        let Some(first) = fluid().next() else { return };
-        let mean = first + fluid().map(|value| value - first).sum::<f64>() / fluid().count() as f64;
+        let (whole, solid) = (self.grid.whole(), self.grid.solid());
+        if solid.is_empty() {
+            return;
+        }
+        let fluid =
+            |cells: Range<usize>| cells.filter(|&cell| !solid[cell]).map(|cell| values[cell]);
+        // Summing departures from one value keeps a constant exact.
+        let least =
+            whole.join(fluid(whole.own_cells(values.len())).fold(Span::EMPTY, Span::with)).low;
+        let [sum, count] = whole.sums(values.len(), |cells| {
+            fluid(cells).fold([0.0; 2], |[sum, count], value| [sum + (value - least), count + 1.0])
+        });
+        let mean = least + sum / count;
         values
             .iter_mut()
             .zip(self.grid.solid())
@@ -154,6 +165,8 @@ impl Contents {
             |(cell, &stored): (usize, &f64)| if self.grid.is_solid(cell) { 0.0 } else { stored };
         let stored =
             Field::new(self.grid.uniform(), state.stored.iter().enumerate().map(fluid).collect());
+        let is_finite = !self.grid.whole().any(stored.is_err());
+        let stored = stored.ok().filter(|_| is_finite);
         stored.map_or(f64::NAN, |field| field.mass() * (self.unit_mass / self.grid.cell_volume()))
     }
 

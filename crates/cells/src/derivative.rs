@@ -3,7 +3,7 @@
 use equation::{Model, Term};
 use lanes::{Combination, sized};
 
-use lanes::AxisLayout;
+use lanes::{AxisLayout, Whole};
 
 /// An entry with a stencil of its own: weights on the differences of four others from it.
 #[derive(Clone, Debug)]
@@ -18,12 +18,18 @@ pub struct Line<'a> {
     along: AxisLayout,
     /// The faces at which u jumps, by their place on the axis.
     contacts: &'a [(usize, Term)],
+    /// The owners, if they share out this axis.
+    whole: Option<&'a Whole>,
 }
 
 impl<'a> Line<'a> {
     /// That of `model` with this number.
     pub fn of(model: &'a Model, axis: usize) -> Self {
-        Self { along: model.layouts()[axis], contacts: &model.directions[axis].contacts }
+        Self {
+            along: model.layouts()[axis],
+            contacts: &model.directions[axis].contacts,
+            whole: (axis == 0).then_some(&model.whole),
+        }
     }
 
     /// The cell `steps` away from `cell`, unless a side or a contact lies between.
@@ -31,15 +37,16 @@ impl<'a> Line<'a> {
         let AxisLayout { stride, cells, .. } = self.along;
         let index = (cell / stride % cells) as isize;
         let mut faces = (index + steps.min(0) + 1..=index + steps.max(0))
-            .map(|face| face.rem_euclid(cells as isize));
-        let is_cut = faces.any(|face| self.contacts.iter().any(|each| each.0 as isize == face));
+            .map(|face| face.rem_euclid(cells as isize) as usize)
+            .map(|face| self.whole.map_or(face, |whole| whole.plane_number(face)));
+        let is_cut = faces.any(|face| self.contacts.iter().any(|each| each.0 == face));
         self.along.neighbour(cell, steps).filter(|_| !is_cut)
     }
 }
 
 impl From<AxisLayout> for Line<'_> {
     fn from(along: AxisLayout) -> Self {
-        Self { along, contacts: &[] }
+        Self { along, contacts: &[], whole: None }
     }
 }
 

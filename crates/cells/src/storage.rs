@@ -1,7 +1,7 @@
 //! What each cell stores, as a function of the values of u in the cells.
 
 use equation::{Averaged, Error, Model, Moments, Place, Sites, Term, Variable, reconstruct};
-use lanes::{Span, add_scaled, all_finite};
+use lanes::{Span, Whole, add_scaled, all_finite};
 use mesh::GaussRule;
 
 use crate::derivative::Slopes;
@@ -23,6 +23,7 @@ const MOST_CORRECTIONS: usize = 60;
 /// The storage of a model, averaged over the cells. A solid cell stores its own value.
 #[derive(Debug)]
 pub struct Storage {
+    whole: Whole,
     sites: Sites,
     slopes: Slopes,
     solid: Vec<usize>,
@@ -64,6 +65,7 @@ impl Storage {
         }
         let (slopes, offset, capacity) = (Slopes::of(model), offset.means, linear.means.clone());
         let mut storage = Self {
+            whole: model.whole.clone(),
             sites,
             slopes,
             solid,
@@ -88,7 +90,10 @@ impl Storage {
         let at_low = self.at_level(range.low);
         let is_defined = |u: f64| {
             let stored = self.at_level(u);
-            all_finite(&stored) && stored.iter().zip(&at_low).all(|(own, at_low)| own <= at_low)
+            !self.whole.any(
+                !(all_finite(&stored)
+                    && stored.iter().zip(&at_low).all(|(own, at_low)| own <= at_low)),
+            )
         };
         let (mut inside, mut outside) = (range.low, range.low - 0.1 * self.scale);
         if is_defined(outside) && is_defined(range.low - 1e-3 * self.scale) {
@@ -108,6 +113,10 @@ impl Storage {
 
     /// Refuses a storage that does not rise from each of some `levels` of u to the next.
     pub fn check(&self, model: &Model, levels: &[f64]) -> Result<(), Error> {
+        model.agree(self.check_held(model, levels))
+    }
+
+    fn check_held(&self, model: &Model, levels: &[f64]) -> Result<(), Error> {
         let place = |cell: usize| Place(&model.place(model.grid.centre(cell))).to_string();
         let is_bad = |value: &f64| !(value.is_finite() && *value > 0.0);
         if self.is_linear() {
@@ -223,6 +232,11 @@ impl Storage {
         if self.is_linear() && self.linear.slopes.iter().all(Vec::is_empty) {
             return;
         }
+        self.add_variation(values, weight, out);
+        self.whole.refresh(out);
+    }
+
+    fn add_variation(&self, values: &[f64], weight: f64, out: &mut [f64]) {
         let mut slopes = Default::default();
         self.slopes.measure(values, &mut slopes);
         for (own, of_u) in self.linear.slopes.iter().zip(&slopes) {
@@ -332,6 +346,7 @@ impl Storage {
                 .iter()
                 .zip(before)
                 .fold(0.0, |most: f64, (new, old)| most.max((new - old).abs()));
+            let change = self.whole.greatest(change);
             // At a front the corrections may not settle, and do not matter.
             if round > 0 && (change <= precision * self.scale || change >= last_change) {
                 return;
@@ -339,7 +354,7 @@ impl Storage {
             last_change = if round > 0 { change } else { f64::INFINITY };
             let previous = std::mem::replace(&mut targets, stored.to_vec());
             self.add_correction(values, -1.0, &mut targets);
-            if targets == previous {
+            if !self.whole.any(targets != previous) {
                 return;
             }
         }

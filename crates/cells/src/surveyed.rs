@@ -58,6 +58,6 @@ pub fn surveyed_model(model: &Model, range: Span) -> Result<Model, Error> {
         equation = equation.source(over(source, &model.capacity));
     }
     let mut surveyed = Model::new(&equation, &model.grid)?;
-    (surveyed.true_grid, surveyed.whole) = (model.true_grid.clone(), model.whole.clone());
+    surveyed.true_grid = model.true_grid.clone();
     Ok(surveyed)
 }

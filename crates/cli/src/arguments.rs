@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use case::Case;
+use case::{Case, Supplied};
 use clap::{Args, Parser, Subcommand};
 
 use crate::failure::Failure;
+use crate::team::Team;
 
 const GETTING_STARTED: &str = "\
 Getting started:
@@ -67,21 +68,26 @@ pub struct CaseArguments {
     /// Print the report as one JSON object, and nothing else on standard output
     #[arg(long)]
     pub json: bool,
-    /// Threads to use; results do not depend on it [default: one for each core]
+    /// Threads to use in each process; results do not depend on it [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
 }
 
 impl CaseArguments {
     /// Starts the threads, which reading a case already uses, and reads the case.
-    pub fn load(&self) -> Result<Case, Failure> {
+    pub fn load(&self, team: &Team) -> Result<Case, Failure> {
+        let is_named = std::env::var_os("RAYON_NUM_THREADS").is_some();
         rayon::ThreadPoolBuilder::new()
-            .num_threads(self.threads.map_or(0, usize::from))
+            .num_threads(self.threads.map_or(if is_named { 0 } else { team.threads }, usize::from))
             // Outside the pool, this thread would have to sleep and be woken for every sweep.
             .use_current_thread()
             .build_global()
             .map_err(|cause| Failure::failed(format!("cannot start the threads: {cause}")))?;
-        Ok(Case::load(&self.path, &self.set)?)
+        let mut supplied = Supplied::default();
+        team.collective()
+            .into_iter()
+            .for_each(|collective| supplied.share_among(collective.clone()));
+        Ok(Case::load_with(&self.path, &self.set, &supplied)?)
     }
 
     /// The name for the titles of plots.

@@ -25,6 +25,16 @@ impl Failure {
         Self { status: INTERRUPTED, message: format!("interrupted at t = {time}") }
     }
 
+    /// As a text, for another process.
+    pub fn encode(&self) -> String {
+        format!("{} {}", self.status, self.message)
+    }
+
+    pub fn decode(text: &str) -> Self {
+        let (status, message) = text.split_once(' ').unwrap_or_default();
+        Self { status: status.parse().unwrap_or(FAILED), message: message.to_owned() }
+    }
+
     /// Adds a line, such as what was saved, below the cause.
     pub fn note(self, note: impl Display) -> Self {
         Self { message: format!("{}\n{note}", self.message), ..self }

@@ -43,8 +43,9 @@ pub struct Interrupt {
 }
 
 impl Interrupt {
-    pub fn install() -> Result<Self, Failure> {
-        let (requested, immediate) = (Arc::default(), Arc::new(AtomicBool::new(true)));
+    /// A signal sets `requested`.
+    pub fn install(requested: Arc<AtomicBool>) -> Result<Self, Failure> {
+        let immediate = Arc::new(AtomicBool::new(true));
         for signal in [SIGINT, SIGTERM].into_iter().chain(hangup()) {
             flag::register_conditional_shutdown(signal, INTERRUPTED.into(), Arc::clone(&immediate))
                 .and_then(|_| flag::register(signal, Arc::clone(&requested)))

@@ -5,6 +5,7 @@ use serde::{Serialize, Serializer};
 
 use crate::named::Named;
 use crate::outcome::{Outcome, Scheme, Work, readings};
+use crate::team::Sent;
 
 /// The field names are the keys of the JSON report, so renaming one would break its readers.
 #[derive(Serialize)]
@@ -15,6 +16,8 @@ pub struct Report {
     pub species: Outcomes,
     #[serde(skip_serializing_if = "Named::is_empty")]
     pub integrals: Named<Option<f64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub processes: Option<Sent>,
     pub solve_seconds: f64,
     pub warnings: Vec<String>,
 }
@@ -70,6 +73,7 @@ impl Report {
             time: system.time(),
             species: Outcomes(Named(outcomes.collect())),
             integrals: Named::default(),
+            processes: None,
             solve_seconds,
             warnings: system.warnings(),
         }
@@ -85,6 +89,9 @@ impl Report {
         };
         let shared = effort(self.species.busiest());
         let mut rows = shared.clone();
+        rows.extend(self.processes.map(|Sent { count, messages, bytes, .. }| {
+("shared", format!("among {count} processes, the busiest of which sent {:.1} MB in {messages} messages", bytes as f64 / 1e6))
+}));
         for (name, outcome) in self.species.iter() {
             rows.extend((!name.is_empty()).then(|| ("species", name.to_owned())));
             rows.extend(effort(outcome).into_iter().filter(|row| !shared.contains(row)));

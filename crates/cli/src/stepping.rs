@@ -8,6 +8,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::digits::within;
 use crate::failure::Failure;
+use crate::terminal;
 
 const BAR_POSITIONS: u64 = 1_000_000;
 const REDRAW: Duration = Duration::from_millis(100);
@@ -44,10 +45,12 @@ impl Stepper {
         let style =
             ProgressStyle::with_template("{prefix} {wide_bar} {percent:>3}%  {msg}  {eta} left")
                 .unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar = ProgressBar::new(BAR_POSITIONS)
-            .with_style(style)
-            .with_prefix(label)
-            .with_finish(ProgressFinish::AndClear);
+        let bar = if terminal::is_silent() {
+            ProgressBar::hidden()
+        } else {
+            ProgressBar::new(BAR_POSITIONS)
+        };
+        let bar = bar.with_style(style).with_prefix(label).with_finish(ProgressFinish::AndClear);
         Self { bar, start: system.time(), end, stepping: Duration::ZERO, drawn: Instant::now() }
     }
 

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use equation::{Error, Model};
-use lanes::{Span, index_of_largest};
+use lanes::Span;
 use survey::{Outlook, Survey, Surveyor};
 
 use crate::goal::Size;
@@ -112,7 +112,7 @@ impl Context<'_> {
     /// The error that no step is short enough, placed where u is greatest.
     pub fn unstable(&self) -> Error {
         let model = &self.run.model;
-        Error::unstable(model.place(model.grid.centre(index_of_largest(self.values))), self.time)
+        Error::unstable(model.place_of(model.whole.peak(self.values).1), self.time)
     }
 }
 

@@ -1,7 +1,7 @@
 //! How much error is allowed, and what it is measured against.
 
 use equation::Model;
-use lanes::{map_chunks, sum, sum_of_distances};
+use lanes::{sum, sum_of_distances};
 
 /// The relative error aimed at when the user names no step and no tolerance.
 pub const DEFAULT_TOLERANCE: f64 = 1e-6;
@@ -55,13 +55,13 @@ impl Size {
         [initial_sum, largest_variation]: [f64; 2],
         forcing: f64,
     ) -> Self {
-        let total =
-            |map: &(dyn Fn(&[f64]) -> f64 + Sync)| model.whole.total(sum(&map_chunks(values, map)));
-        let (content, net) = (total(&|chunk| sum_of_distances(chunk, 0.0)), total(&sum));
+        let [content, net] = model.whole.sums(values.len(), |cells| {
+            [sum_of_distances(&values[cells.clone()], 0.0), sum(&values[cells])]
+        });
         let cells = model.whole.count(values);
         // A mean that was there from the start must not hide errors in the variation.
         let variation =
-            total(&|chunk| sum_of_distances(chunk, net / cells)).max((net - initial_sum).abs());
+            model.whole.sum_of_distances(values, net / cells).max((net - initial_sum).abs());
         let largest = largest_variation.max(variation).min(f64::MAX);
         let faded = if model.is_driven() { FADED_IF_DRIVEN } else { FADED };
         let floor = (faded * largest).max(SHARE_OF_FORCING * forcing * cells);

@@ -25,6 +25,8 @@ pub struct Wanted<'a> {
     /// The variable or column with this name, in place of `u`. From a `.npy` file whose first
     /// dimension has the length that follows, the slice at the index between.
     pub species: Option<(&'a str, usize, usize)>,
+    /// The only planes across x that are needed, from the first up to the second.
+    pub planes: Option<[usize; 2]>,
 }
 
 /// A value for each cell, or NaN.
@@ -39,11 +41,12 @@ pub struct Averages {
 }
 
 impl Averages {
-    /// The field, if only the solid cells of `grid` lack a value.
+    /// The field, if only the solid cells of `grid` lack a value. Of a part of a grid, its planes must have been wanted.
     pub fn into_field(self, grid: &Grid) -> Result<Field, Error> {
         let is_lacking = |&cell: &usize| !self.values[cell].is_finite() && !grid.is_solid(cell);
         if let Some(cell) = (0..self.values.len().min(grid.cells())).find(is_lacking) {
-            let indices = &grid.indices(cell)[..grid.dimensions()];
+            let indices =
+                &grid.entire().indices(grid.whole().cell_number(cell))[..grid.dimensions()];
             return Err(Error::new(format!("the value at index {indices:?} is missing"))
                 .with_help(gaps::HELP));
         }
@@ -77,6 +80,10 @@ impl Reader<'_> {
                 gaps.solid = values.iter().map(|value| !value.is_finite()).collect();
             }
         }
+        if let Some([first, end]) = wanted.planes.filter(|_| values.len() == grid.cells()) {
+            let plane = grid.cells() / grid.shape()[0];
+            values = values[first * plane..end * plane].to_vec();
+        }
         Ok(Averages { values, gaps, account: self.account })
     }
 
@@ -107,6 +114,11 @@ impl Reader<'_> {
         // Values are not speeds here, so the axes need not agree with them.
         array.dimensions.iter_mut().for_each(|each| each.measure = Default::default());
         self.convert_values(&mut array, variable, false)?;
+        // Gaps are filled from far away, and the solid cells are known to every owner.
+        let needs_all = matches!(self.options.missing, Missing::Interpolated | Missing::Solid);
+        if let Some([first, end]) = wanted.planes.filter(|_| !needs_all) {
+            array.dimensions[0].samples = array.dimensions[0].samples[first..end].to_vec();
+        }
         array.read(None)
     }
 

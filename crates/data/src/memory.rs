@@ -11,11 +11,19 @@ const MAX_BYTES: f64 = 64.0 * GIBIBYTE;
 
 /// Refuses `what` if it needs more `bytes` than there are.
 pub fn check(bytes: f64, what: &str) -> Result<(), Error> {
+    check_each(bytes, 1, what)
+}
+
+/// The same, where each of so many `processes` on this machine needs those `bytes`.
+pub fn check_each(bytes: f64, processes: usize, what: &str) -> Result<(), Error> {
     // Small jobs, which are most, need not ask the system.
-    if bytes < GIBIBYTE / 8.0 {
+    if bytes * (processes as f64) < GIBIBYTE / 8.0 {
         return Ok(());
     }
-    let (limit, whose) = match machine_bytes() {
+    let (limit, whose) = match machine_bytes().map(|all| all / processes as f64) {
+        Some(limit) if limit < MAX_BYTES && processes > 1 => {
+            (limit, "its share of this machine is")
+        }
         Some(limit) if limit < MAX_BYTES => (limit, "this machine has"),
         _ => (MAX_BYTES, "the limit is"),
     };

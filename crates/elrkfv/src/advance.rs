@@ -179,7 +179,7 @@ impl Group {
                     &mut next,
                 )?;
             } else {
-                member.field.swap_values(&mut values)?;
+                member.swap_field(&mut values)?;
                 self.engines.get(engine).recycle(values);
             }
             (member.progress, member.steady) = (next, None);

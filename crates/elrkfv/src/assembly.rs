@@ -15,7 +15,7 @@ use crate::engine_choice::{Engines, first_engine, lines_have_something_to_offer}
 use crate::group::Group;
 use crate::progress::Progress;
 use crate::scheme::Scheme;
-use crate::species::Species;
+use crate::species::{Species, hold_halo};
 
 /// A species to be made: its name, its number and its settings.
 pub(crate) type Entry = (String, usize, SolverBuilder);
@@ -109,26 +109,25 @@ impl Species {
         builder.check_numbers()?;
         let (start, end) = (builder.start, builder.end);
         let lay = |builder: &SolverBuilder, range: Span| {
-            let mut model = Model::about(
+            Model::about(
                 &builder.equation,
                 builder.initial.grid(),
                 Typical { range, species: typical, own: number, time: start },
-            )?;
-            model.whole = builder.whole.clone();
-            Ok::<_, Error>(model)
+            )
         };
         let range = Span { low: builder.initial.min(), high: builder.initial.max() };
         let mut model = lay(&builder, range)?;
         builder.initial = within_bounds(builder.initial, builder.bounds)?;
+        hold_halo(&mut builder.initial, &model);
         let mut surveyor = Surveyor::default();
         let (general, survey) = if model.is_plain() && typical.is_empty() {
-            let survey = surveyor.begin(&model, builder.initial.values(), start);
+            let survey = surveyor.begin(&model, builder.initial.held(), start);
             (None, model.take_failure().map_or(survey, Err)?)
         } else {
             // The values at the sides are typical too.
             let range = range.join(survey::imposed_range(&model, [start, end.unwrap_or(start)]));
             model = lay(&builder, range)?;
-            check_diffusivities(&model, range, start)?;
+            model.agree(check_diffusivities(&model, range, start))?;
             let (contents, surveyed) =
                 (Contents::new(&model, range)?, surveyed_model(&model, range)?);
             let values = contents.state_of(&builder.initial).values;
@@ -177,7 +176,7 @@ impl Species {
 
 /// The scheme on lines. That of a model which is not plain is only a stand-in, until its engine is made.
 fn lines_scheme(builder: &SolverBuilder, run: &Run) -> Result<lines::Scheme, Error> {
-    let start: (&Survey, _) = (&run.first_survey, builder.initial.values());
+    let start: (&Survey, _) = (&run.first_survey, builder.initial.held());
     match (builder.is_guarded, &run.general) {
         (false, _) => lines::Scheme::published(&builder.choices, &run.model, start),
         (true, None) => lines::Scheme::guarded(
@@ -204,12 +203,9 @@ fn engines(members: &mut [Species], settings: &Settings) -> Result<Engines, Erro
         (None, _) if !settings.is_guarded => {
             Some(Box::new(Published::new(&run.model, scheme.lines.clone())))
         }
-        (None, _) => Some(Box::new(Guarded::new(
-            run,
-            field.values(),
-            scheme.lines.clone(),
-            &settings.choices,
-        ))),
+        (None, _) => {
+            Some(Box::new(Guarded::new(run, field.held(), scheme.lines.clone(), &settings.choices)))
+        }
         _ if run.before_sweep.is_some() || !settings.is_guarded => {
             return Err(Error::invalid(
                 "engine",

@@ -1,5 +1,7 @@
 //! When a step's result is held within bounds, and within which.
 
+use std::ops::Range;
+
 use cells::CellState;
 use control::{Bounds, Engine, Interval, Step, Update};
 use equation::Error;
@@ -40,10 +42,15 @@ impl Group {
             );
             next.mass.bounds +=
                 member.hold_within(bounds, bounded, update, &mut next.memory.forced)?;
-            let moved: f64 =
-                unbounded.iter().zip(&update.values).map(|(old, new)| (new - old).abs()).sum();
-            next.memory.repaired =
-                member.run.model.whole.total(moved) / member.run.model.whole.count(&update.values);
+            let (whole, bounded) = (&member.run.model.whole, &update.values);
+            let moved = |cells: Range<usize>| {
+                [cells.map(|cell| (bounded[cell] - unbounded[cell]).abs()).sum()]
+            };
+            next.memory.repaired = if is_unsplit {
+                whole.quick_sums(bounded.len(), moved)[0] / whole.count(bounded)
+            } else {
+                0.0
+            };
         }
         // A repair of one species puts those that it reacts with out of balance by as much.
         if self.members.len() > 1 {
@@ -115,7 +122,7 @@ impl Species {
         let is_outside = update.stored.iter().enumerate().any(|(cell, &stored)| {
             solid.get(cell) != Some(&true) && own(cell).clamp(stored) != stored
         });
-        if model.whole.greatest(f64::from(is_outside)) == 0.0 {
+        if !model.whole.any(is_outside) {
             return Ok(0.0);
         }
         if is_given {

@@ -1,10 +1,8 @@
 //! The settings of a solver. `assembly` puts its parts together from them.
 
-use std::sync::Arc;
-
 use control::{Bounds, Engine, Goal, Request, SweepHook, SweepStart};
 use equation::{Equation, Error, Model};
-use lanes::{Collective, Span, Whole};
+use lanes::Span;
 use lines::{Characteristics, Choices};
 use mesh::Field;
 use splitting::Splitting;
@@ -32,7 +30,6 @@ pub struct SolverBuilder {
     pub(crate) bounds: Option<(f64, f64)>,
     pub(crate) is_guarded: bool,
     pub(crate) before_sweep: Option<SweepHook>,
-    pub(crate) whole: Whole,
 }
 
 impl SolverBuilder {
@@ -51,7 +48,6 @@ impl SolverBuilder {
             bounds: None,
             is_guarded: true,
             before_sweep: None,
-            whole: Whole::default(),
         }
     }
 
@@ -144,12 +140,6 @@ impl SolverBuilder {
     pub fn before_sweep(mut self, hook: impl Fn(&SweepStart<'_>) + Send + Sync + 'static) -> Self {
         self.before_sweep = Some(SweepHook::new(hook));
         self
-    }
-
-    /// Takes the sums and extremes that decide the steps over all the owners that `collective` joins.
-    #[doc(hidden)]
-    pub fn among(self, collective: Arc<dyn Collective>) -> Self {
-        Self { whole: Whole::shared_by(collective), ..self }
     }
 
     /// The steps that are asked for. `survey` is that of the initial data.

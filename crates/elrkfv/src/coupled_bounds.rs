@@ -75,7 +75,9 @@ fn through_sides(model: &Model, (species, level): (&[SpeciesValues], f64), time:
                 .solid_side
                 .iter()
                 .map(|each| (each, model.cells_beside_solid(direction, side)));
-            for (condition, cells) in of_solid.chain([(&direction.sides[side], ends)]) {
+            let of_end =
+                model.holds_side(direction, side).then_some((&direction.sides[side], ends));
+            for (condition, cells) in of_solid.chain(of_end) {
                 let Condition::Flux(inward) = condition else { continue };
                 if cells.is_empty() || !inward.reads_species() {
                     continue;

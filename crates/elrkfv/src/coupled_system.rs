@@ -112,6 +112,12 @@ impl CoupledSystem {
         // Nothing is known of a coupling past its cycle, so nothing may look further.
         let mut builders: Vec<(String, SolverBuilder)> =
             species.into_iter().map(|(name, builder)| (name.into(), builder)).collect();
+        if builders.iter().any(|(_, builder)| builder.initial.grid().whole().is_divided()) {
+            return Err(Error::invalid(
+                "coupling",
+                "it is computed from a whole field, so the grid must have one owner",
+            ));
+        }
         let end = builders.iter_mut().fold(None, |end, (_, builder)| builder.end.take().or(end));
         let system = System::new(builders.clone())?;
         let directions = &system.species()[0].run.model.directions;

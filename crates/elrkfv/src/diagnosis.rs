@@ -2,7 +2,7 @@
 
 use control::Update;
 use equation::Error;
-use lanes::{Span, index_of_largest};
+use lanes::Span;
 
 use crate::species::Species;
 
@@ -31,33 +31,36 @@ impl Species {
     /// only too inaccurate.
     pub(crate) fn diagnose(&self, error: Option<Error>, step: f64) -> Error {
         let (model, values, time) = (&self.run.model, self.state()[0], self.time());
-        let highest = index_of_largest(values);
-        let peak = model.place(model.grid.centre(highest));
+        let (highest, cell) = model.whole.peak(values);
+        let peak = model.place_of(cell);
         let error = error.unwrap_or_else(|| Error::unstable(peak.clone(), time));
         if !matches!(error, Error::Unstable { .. } | Error::NotFinite { .. }) {
             return error;
         }
-        let has_grown = values[highest].abs() > BLOWN_UP * self.run.first_survey.range.magnitude();
+        let has_grown = highest.abs() > BLOWN_UP * self.run.first_survey.range.magnitude();
         // A term that is undefined at the initial values too is at fault, whatever u has done.
         let tame = self.run.first_survey.range;
         for named in
             model.terms().iter().filter(|named| named.side.is_none() && !named.term.reads_species())
         {
-            for (cell, &u) in values.iter().enumerate() {
-                let (position, u) =
-                    (model.grid.centre(cell), if has_grown { tame.clamp(u) } else { u });
-                if let Some(time) = [time, time + step]
+            let fault = model.whole.own_cells(values.len()).find_map(|cell| {
+                let (position, u) = (
+                    model.grid.centre(cell),
+                    if has_grown { tame.clamp(values[cell]) } else { values[cell] },
+                );
+                let time = [time, time + step]
                     .into_iter()
-                    .find(|&time| !named.term.at(u, position, time).is_finite())
-                {
-                    return Error::not_finite(named.name, model.place(position), time);
-                }
+                    .find(|&time| !named.term.at(u, position, time).is_finite())?;
+                Some(Error::not_finite(named.name, model.place(position), time))
+            });
+            if let Err(fault) = model.agree(fault.map_or(Ok(()), Err)) {
+                return fault;
             }
         }
         let is_datum = matches!(
             error,
             Error::NotFinite { term: "boundary condition" | "velocity" | "diffusivity", .. }
         );
-        if has_grown && !is_datum { Error::blow_up(values[highest], peak, time) } else { error }
+        if has_grown && !is_datum { Error::blow_up(highest, peak, time) } else { error }
     }
 }

@@ -29,9 +29,9 @@ pub use equation::{
     Boundary, Equation, Error, Evaluate, Failure, Flux, Interpolation, Points, Product, Record,
     Sampled, Term, Variable,
 };
-pub use lanes::Collective;
+pub use lanes::{Collective, Reduction};
 pub use lines::Characteristics;
-pub use mesh::{Axis, Error as MeshError, Field, Geometry, Grid, Norms};
+pub use mesh::{Axis, Error as MeshError, Field, Geometry, Grid, Norms, View, on_first_owner};
 pub use progress::{MassBudget, Progress};
 pub use scheme::Scheme;
 pub use solver::Solver;

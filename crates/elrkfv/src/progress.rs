@@ -5,6 +5,8 @@ use std::sync::Arc;
 use cells::CellState;
 use control::{Engine, Memory, Step};
 use equation::Tally;
+use lanes::Whole;
+use mesh::Grid;
 use serde::{Deserialize, Serialize};
 
 /// Where the mass came from. `initial`, `boundary`, `source`, `bounds` and `imposed` sum to the mass, to
@@ -58,6 +60,9 @@ pub struct Progress {
     /// What the engines work on, if that is not the field itself.
     #[serde(default)]
     pub(crate) cells: Option<Arc<CellState>>,
+    /// The cells of a halo that come before this owner's in those.
+    #[serde(skip)]
+    pub(crate) halo: usize,
 }
 
 impl Progress {
@@ -69,6 +74,42 @@ impl Progress {
         self.shortened_steps += step.count * u64::from(step.is_shortened);
         self.substepped_steps += step.count * u64::from(step.took_substeps);
         self.mass.add(tally);
+    }
+
+    /// Whether it has any arrays to take.
+    pub fn has_arrays(&self) -> bool {
+        self.cells.is_some()
+    }
+
+    /// Takes out what has an entry for each cell, so that the rest is small. That is two arrays or none, of the
+    /// cells of `grid`, which must be that of the solver.
+    pub fn take_arrays(&mut self, grid: &Grid) -> Vec<Vec<f64>> {
+        let Some(cells) = self.cells.take() else { return Vec::new() };
+        let halo = std::mem::take(&mut self.halo);
+        let own =
+            |all: &Vec<f64>| all[halo.min(all.len() - grid.cells())..][..grid.cells()].to_vec();
+        [&cells.values, &cells.stored].map(own).into()
+    }
+
+    /// Puts back those `arrays`, which may have been shared among other owners since.
+    pub fn put_arrays(&mut self, arrays: [Vec<f64>; 2]) {
+        let [values, stored] = arrays;
+        (self.cells, self.halo) = (Some(Arc::new(CellState { values, stored })), 0);
+    }
+
+    /// Gives those arrays the halo of `whole`, if they have only the `own` cells.
+    pub(crate) fn hold_halo(&mut self, whole: &Whole, own: usize) {
+        let Some(cells) = self.cells.as_mut().filter(|_| whole.is_divided()) else { return };
+        let CellState { values, stored } = Arc::make_mut(cells);
+        for all in [values, stored] {
+            let given = std::mem::take(all);
+            whole.fetch(
+                &given[self.halo.min(given.len() - own)..][..own],
+                |owner| whole.slabs().held(owner),
+                all,
+            );
+        }
+        self.halo = whole.own_cells(own).start;
     }
 
     /// The time reached.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use cells::CellState;
 use control::{Bounds, Context, Engine, Interval, Memory, Run};
-use equation::Error;
+use equation::{Error, Model};
 use lanes::Span;
 use mesh::Field;
 use survey::{Outlook, Surveyor, envelope};
@@ -82,10 +82,10 @@ impl Species {
         let Self { run, field, progress, surveyor, outlook, .. } = self;
         let (&Progress { time, steps, mass, .. }, [values, stored]) =
             (&*progress, state(field, progress));
-        let initial_sum = run.general.as_ref().map_or_else(
-            || run.model.whole.total(mass.initial / run.model.unit_mass),
-            |general| general.initial_sum,
-        );
+        let initial_sum = run
+            .general
+            .as_ref()
+            .map_or(mass.initial / run.model.unit_mass, |general| general.initial_sum);
         let outlook = outlook.as_mut().expect("looking ahead makes one");
         Context {
             run,
@@ -110,24 +110,35 @@ impl Species {
         progress: &mut Progress,
     ) -> Result<(), Error> {
         let Some(general) = &self.run.general else {
-            return Ok(self.field.swap_values(&mut cells.values)?);
+            return self.swap_field(&mut cells.values);
         };
         general.contents.settle_solid(&mut cells);
         let mut averages = general.contents.true_averages(&cells);
         averages.iter_mut().for_each(|average| {
             *average = if average.is_nan() { *average } else { bounds.clamp(*average) }
         });
-        self.field.swap_values(&mut averages)?;
+        self.swap_field(&mut averages)?;
         progress.cells = Some(Arc::new(cells));
         Ok(())
     }
 
+    /// Exchanges the field with `values`, which have a halo.
+    pub(crate) fn swap_field(&mut self, values: &mut Vec<f64>) -> Result<(), Error> {
+        let model = &self.run.model;
+        model.agree(self.field.swap_held(&model.whole, values).map_err(Error::from))
+    }
+
     /// Refuses a saved state that cannot be one of this run.
     pub(crate) fn check_saved(&self, progress: &Progress, field: &Field) -> Result<(), Error> {
+        self.run.model.agree(self.check_own_saved(progress, field))
+    }
+
+    fn check_own_saved(&self, progress: &Progress, field: &Field) -> Result<(), Error> {
         let fits = |cells: &Arc<CellState>| {
-            [&cells.values, &cells.stored]
-                .iter()
-                .all(|all| all.len() == field.values().len() && lanes::all_finite(all))
+            [&cells.values, &cells.stored].iter().all(|all| {
+                [field.values().len(), self.run.model.grid.cells()].contains(&all.len())
+                    && lanes::all_finite(all)
+            })
         };
         if field.grid() != self.field.grid() || !progress.cells.as_ref().is_none_or(fits) {
             return Err(mesh::Error::GridMismatch.into());
@@ -142,26 +153,30 @@ impl Species {
     }
 
     pub(crate) fn restore(&mut self, progress: Progress, field: Field) {
-        self.steady.take_if(|_| field != self.field);
+        let whole = self.run.model.whole.clone();
+        self.steady.take_if(|_| whole.any(field != self.field));
         (self.progress, self.field) = (progress, field);
+        hold_halo(&mut self.field, &self.run.model);
+        self.progress.hold_halo(&whole, self.field.values().len());
         let Progress { time, mass, memory, cells, .. } = &mut self.progress;
         if mass.boundary != 0.0 && mass.sides == [[0.0; 2]; 3] && mass.solid == 0.0 {
             memory.sides_since = Some(*time);
         }
         // What was known of another field says nothing of this one.
         let is_its_own = match (&self.run.general, cells) {
-            (None, None) => {
-                memory.range == Some(self.run.model.whole.span(self.field.values()).into())
-            }
+            (None, None) => memory.range == Some(whole.span(self.field.held()).into()),
             (Some(general), Some(cells)) => {
                 let (bounds, averages) = (
                     Span { low: self.field.min(), high: self.field.max() },
                     general.contents.true_averages(cells),
                 );
-                averages
-                    .into_iter()
-                    .zip(self.field.values())
-                    .all(|(own, &given)| given.is_nan() || bounds.clamp(own) == given)
+                !whole.any(
+                    whole
+                        .own(&averages)
+                        .iter()
+                        .zip(self.field.values())
+                        .any(|(&own, &given)| !given.is_nan() && bounds.clamp(own) != given),
+                )
             }
             _ => false,
         };
@@ -180,6 +195,7 @@ impl Species {
         };
         let before = self.mass();
         (self.field, self.steady) = (within_bounds(field, given)?, None);
+        hold_halo(&mut self.field, &self.run.model);
         self.adopt_field();
         self.renew_guarantee();
         self.progress.mass.imposed += self.mass() - before;
@@ -194,7 +210,9 @@ impl Species {
             .general
             .as_ref()
             .map(|general| Arc::new(general.contents.state_of(&self.field)));
-        let mut averages = std::borrow::Cow::Borrowed(self.field.values());
+        self.progress.halo =
+            if self.progress.has_arrays() { self.run.model.whole.own_cells(1).start } else { 0 };
+        let mut averages = std::borrow::Cow::Borrowed(self.field.held());
         if let Some(cells) =
             self.progress.cells.as_ref().filter(|_| !self.field.grid().solid().is_empty())
         {
@@ -231,6 +249,14 @@ impl Species {
     }
 }
 
+/// Has `field` hold the halo of `model`.
+pub(crate) fn hold_halo(field: &mut Field, model: &Model) {
+    if model.whole.is_divided() {
+        let mut held = field.with_halo(&model.whole);
+        field.swap_held(&model.whole, &mut held).expect("its own values have not changed");
+    }
+}
+
 fn state<'a>(field: &'a Field, progress: &'a Progress) -> [&'a [f64]; 2] {
-    progress.cells.as_ref().map_or([field.values(); 2], |cells| [&cells.values, &cells.stored])
+    progress.cells.as_ref().map_or([field.held(); 2], |cells| [&cells.values, &cells.stored])
 }

@@ -90,7 +90,7 @@ impl Group {
             self.members.iter_mut().zip(next).zip(updates).enumerate()
         {
             let (range, guaranteed) = (
-                Span::of(&values),
+                member.run.model.whole.span(&values),
                 member.outlook.as_ref().map_or(Span::EVERYTHING, |outlook| outlook.guaranteed),
             );
             (next.memory.range, next.memory.guaranteed) =

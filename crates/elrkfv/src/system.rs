@@ -127,6 +127,14 @@ impl System {
         all
     }
 
+    /// Their fields, with the solver's other memory freed.
+    pub fn into_fields(self) -> Vec<Field> {
+        let mut all: Vec<Species> =
+            self.groups.into_iter().flat_map(|group| group.members).collect();
+        all.sort_unstable_by_key(|species| species.run.number);
+        all.into_iter().map(|species| species.field).collect()
+    }
+
     /// As [`Solver::set_field`], for the species with this `number`.
     pub fn set_field(&mut self, number: usize, field: Field) -> Result<(), Error> {
         for group in &mut self.groups {

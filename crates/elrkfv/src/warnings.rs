@@ -24,7 +24,7 @@ impl Species {
     fn on_the_grid(&self) -> Vec<String> {
         let (model, values, time) = (self.run.surveyed(), self.state()[0], self.time());
         let probes = self.outlook.as_ref().map_or(vec![time], |all| all.signals.probe_times());
-        let range = Span::of(values).join(self.run.first_survey.range);
+        let range = model.whole.span(values).join(self.run.first_survey.range);
         let mut warnings =
             survey::unresolved_features(model, values, range, [self.run.start, time], &probes);
         if self.scheme.engine == Engine::Unsplit
@@ -48,10 +48,10 @@ impl Species {
         let lost =
             self.mass() - mass.initial - mass.boundary - mass.source - mass.bounds - mass.imposed;
         let [_, stored] = self.state();
-        let content = self.run.model.unit_mass * lanes::sum_of_distances(stored, 0.0);
+        let content = self.run.model.unit_mass * self.run.model.whole.sum_of_distances(stored, 0.0);
         let first = self.run.first_survey.range.magnitude()
             * self.run.model.unit_mass
-            * stored.len() as f64;
+            * self.run.model.whole.count(stored);
         let is_lost = lost.abs() > LOST_SHARE * size.max(content).max(first);
         let unbalanced = is_lost.then(|| {
             format!("The mass budget is off by {lost:.2e}, so the run has been unstable and its result is not to be trusted.")

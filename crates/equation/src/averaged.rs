@@ -1,6 +1,6 @@
 //! A term's averages over some sites at any time, at the least cost that its form allows.
 
-use lanes::{Span, add_scaled, sum_of_distances};
+use lanes::{Span, add_scaled};
 use mesh::GaussRule;
 
 use crate::{Moments, Product, Sites, Term, Variable};
@@ -105,11 +105,12 @@ impl Averaged {
     /// For each of `times`, a span that holds every average. It is cheap, and may be too wide. A term
     /// that mixes position and time costs a whole field for each sample, and is left out.
     pub(crate) fn spans(&self, times: &[f64]) -> Vec<Span> {
+        let whole = self.sites.whole();
         if self.is_steady() {
-            return vec![Span::of(&self.current.means); times.len()];
+            return vec![whole.span(&self.current.means); times.len()];
         }
         let parts: Vec<Span> =
-            self.separable.iter().map(|(part, _)| Span::of(&part.means)).collect();
+            self.separable.iter().map(|(part, _)| whole.span(&part.means)).collect();
         let at = |&time: &f64| {
             let factors = self.separable.iter().map(|(_, factor)| factor.at(0.0, [0.0; 3], time));
             parts.iter().zip(factors).fold(Span::ZERO, |sum, (part, by)| sum.plus(part.times(by)))
@@ -124,6 +125,7 @@ impl Averaged {
 
     /// About the greatest mean that the part which changes over `times` adds up to.
     pub(crate) fn unsteady_integral(&self, times: &[f64]) -> f64 {
+        let whole = self.sites.whole();
         let part = |(moments, factor): &(Moments, Term)| {
             let values: Vec<f64> =
                 times.iter().map(|&time| factor.at(0.0, [0.0; 3], time)).collect();
@@ -134,8 +136,8 @@ impl Averaged {
             let add = |[sum, greatest]: [f64; 2], change: f64| {
                 [sum + change, greatest.max((sum + change).abs())]
             };
-            changes.fold([0.0; 2], add)[1] * sum_of_distances(&moments.means, 0.0)
-                / moments.means.len() as f64
+            changes.fold([0.0; 2], add)[1] * whole.sum_of_distances(&moments.means, 0.0)
+                / whole.count(&moments.means)
         };
         self.separable.iter().map(part).filter(|part| part.is_finite()).sum()
     }
@@ -144,16 +146,16 @@ impl Averaged {
 /// The smallest Gauss rule that agrees with the adaptive averages of `term` at all of `times`.
 pub(crate) fn resolving_rule(term: &Term, sites: &Sites, times: &[f64]) -> Option<GaussRule> {
     let mut rules = RULES.into_iter().map(GaussRule::new).peekable();
-    let mut is_seen = false;
+    let (whole, mut is_seen) = (sites.whole(), false);
     for &time in times {
         let exact = sites.adaptive(term, time, UNSTEADY_RESOLUTION).means;
-        is_seen |= lanes::largest_magnitude(&exact) > 0.0;
+        is_seen |= whole.span(&exact).magnitude() > 0.0;
         let misses = |rule: &GaussRule| {
             let mut missed = sites.quadrature(term, time, rule).means;
             add_scaled(&mut missed, -1.0, &exact);
-            let variation = sum_of_distances(&exact, lanes::sum(&exact) / exact.len() as f64);
-            sum_of_distances(&missed, 0.0)
-                > MISSED * variation + 1e-13 * sum_of_distances(&exact, 0.0)
+            let variation = whole.sum_of_distances(&exact, whole.sum(&exact) / whole.count(&exact));
+            whole.sum_of_distances(&missed, 0.0)
+                > MISSED * variation + 1e-13 * whole.sum_of_distances(&exact, 0.0)
         };
         while rules.next_if(misses).is_some() {}
         rules.peek()?;

@@ -1,6 +1,6 @@
 //! Laying an equation on a grid: checking it, and folding the metric into its terms.
 
-use lanes::{Span, Whole};
+use lanes::Span;
 use mesh::{AXIS_NAMES, Grid, Weight};
 
 use crate::boundary::Condition;
@@ -21,6 +21,9 @@ const SAMPLED: usize = 512;
 /// over what u changes by in about the first number of cells, up to the second part of the range.
 const STORAGE_RAMP: f64 = 1e-4;
 const DIFFUSIVITY_RAMP: [f64; 2] = [2.0, 0.05];
+
+/// The planes of its neighbours that each owner of a grid holds. No sweep or stencil reads further.
+const HALO: usize = 6;
 
 /// The states about which an equation is laid. They set only its scale, and where its nonlinear terms
 /// are examined.
@@ -50,9 +53,10 @@ impl Model {
     pub fn about(equation: &Equation, grid: &Grid, typical: Typical<'_>) -> Result<Self, Error> {
         check_shape(equation, grid, typical.species.len())?;
         let range = typical.range.with(typical.range.low + typical.range.scale());
+        let (entire, grid) = (&grid.entire(), with_halo(equation, grid));
         let mut layer = Layer {
             equation,
-            grid,
+            grid: entire,
             typical: Typical { range, ..typical },
             mapping: Mapping { metric: grid.metric().cloned(), scale: 1.0 },
         };
@@ -73,7 +77,7 @@ impl Model {
             unit_mass: grid.cell_volume() / layer.mapping.scale,
             has_own_storage: equation.storage.is_some(),
             is_advective: equation.is_advective,
-            whole: Whole::default(),
+            whole: grid.whole().clone(),
             is_source_linear,
             is_storage_linear,
         };
@@ -86,6 +90,17 @@ impl Model {
         }
         Ok(Self { is_advective: model.is_advective && model.has_convection(), ..model })
     }
+}
+
+/// `grid` with a halo, unless it has one.
+fn with_halo(equation: &Equation, grid: &Grid) -> Grid {
+    let whole = grid.whole();
+    if !whole.is_divided() || whole.slabs().halo() > 0 {
+        return grid.clone();
+    }
+    let is_ring =
+        equation.boundaries.get(0).is_some_and(|sides| matches!(sides[0].0, Condition::Periodic));
+    grid.held_as(&whole.with(whole.slabs().with_halo(HALO, is_ring), whole.plane_cells()))
 }
 
 /// Refuses an equation that names an axis or a species that is not there.

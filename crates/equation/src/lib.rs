@@ -3,6 +3,7 @@
 #[macro_use]
 extern crate lanes;
 
+mod agreement;
 mod averaged;
 mod block;
 mod boundary;

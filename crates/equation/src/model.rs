@@ -26,6 +26,9 @@ pub struct NamedTerm<'a> {
 ///
 /// Any metric is folded into the terms: volumes into the storage and the source, and areas and lengths
 /// into the fluxes. So an engine sees equal boxes, and at most a storage and some solid cells.
+///
+/// Where a grid has several owners, its two grids are this one's part with a halo, and so is every field. The
+/// axes of its directions stay whole. Every field that is handed on has its halo up to date.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Model {
@@ -65,9 +68,19 @@ impl Model {
 
     /// How the cells lie in memory along each axis.
     pub fn layouts(&self) -> Vec<lanes::AxisLayout> {
-        lanes::AxisLayout::all(
-            self.directions.iter().map(|each| (each.axis.cells(), each.is_periodic())),
-        )
+        lanes::AxisLayout::all(self.directions.iter().map(|each| self.extent(each)))
+    }
+
+    /// The cells that are held along `direction`, and whether they close into a ring.
+    #[inline]
+    fn extent(&self, direction: &Direction) -> (usize, bool) {
+        let is_cut = direction.index == 0 && self.whole.is_divided();
+        (self.grid.shape()[direction.index], direction.is_periodic() && !is_cut)
+    }
+
+    /// Whether the cells that are held reach the lower (0) or upper (1) `side` of `direction`.
+    pub fn holds_side(&self, direction: &Direction, side: usize) -> bool {
+        direction.index > 0 || !self.whole.is_cut_at(side)
     }
 
     pub(crate) fn check_terms(&self) -> Result<(), Error> {
@@ -84,7 +97,7 @@ impl Model {
                 cause: named.term.function().take_failure()?,
             })
         };
-        self.terms().iter().find_map(failed)
+        self.agree(self.terms().iter().find_map(failed).map_or(Ok(()), Err)).err()
     }
 
     /// Whether this is the paper's equation: scalar, with u itself conserved, in a box.
@@ -282,10 +295,10 @@ impl Model {
 
     /// The cell `steps` away from `cell` along `direction`, round a ring too.
     pub fn neighbour(&self, cell: usize, direction: &Direction, steps: isize) -> Option<usize> {
-        let (cells, stride) = (direction.axis.cells(), self.stride(direction.index));
+        let ((cells, is_ring), stride) = (self.extent(direction), self.stride(direction.index));
         let index = cell / stride % cells;
         let other = index as isize + steps;
-        (direction.is_periodic() || (0..cells as isize).contains(&other))
+        (is_ring || (0..cells as isize).contains(&other))
             .then(|| cell - index * stride + other.rem_euclid(cells as isize) as usize * stride)
     }
 
@@ -316,6 +329,11 @@ impl Model {
             .to_vec()
     }
 
+    /// The place of the cell with this `number` in the whole domain.
+    pub fn place_of(&self, number: usize) -> Vec<f64> {
+        self.place(self.grid.entire().centre(number % self.grid.total_cells()))
+    }
+
     /// Points of every line along `axis`, through every `stride`-th face and the last of each
     /// other axis for which `is_needed` holds.
     pub fn lines(
@@ -324,7 +342,7 @@ impl Model {
         stride: usize,
         is_needed: impl Fn(usize) -> bool,
     ) -> Vec<[f64; 3]> {
-        let mut lines = vec![self.grid.centre(0)];
+        let mut lines = vec![self.grid.entire().centre(0)];
         for other in
             self.directions.iter().filter(|other| other.index != axis && is_needed(other.index))
         {

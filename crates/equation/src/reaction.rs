@@ -3,7 +3,7 @@
 //! It is read on a very fine lattice of states and joined by straight lines. That turns a jump into
 //! a steep ramp, on which u can come to rest, and gives √u a finite slope.
 
-use lanes::{Span, add_scaled, sized};
+use lanes::{Span, Whole, add_scaled, sized};
 use mesh::GaussRule;
 
 use crate::{Moments, Sites, Term};
@@ -143,11 +143,11 @@ impl Reaction {
 
     /// A span that holds every cell's value when u is `level` throughout. One that varies in space in
     /// its own way is left out.
-    pub(crate) fn span(&self, level: f64, times: &[f64]) -> Vec<Span> {
+    pub(crate) fn span(&self, whole: &Whole, level: f64, times: &[f64]) -> Vec<Span> {
         if self.term.varies_in_space() {
             return vec![Span::ZERO; times.len()];
         }
-        let weights = Span::of(&self.weight.means);
+        let weights = whole.span(&self.weight.means);
         times.iter().map(|&time| weights.times(self.term.at(level, [0.0; 3], time))).collect()
     }
 }

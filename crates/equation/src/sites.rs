@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lanes::{add_scaled, all_finite, fill_chunks};
+use lanes::{Whole, add_scaled, all_finite, fill_chunks};
 use mesh::{Axis, Field, GaussRule, Grid};
 
 use crate::{Moments, Points, Term, Variable};
@@ -21,21 +21,66 @@ pub struct Sites {
     extents: [Option<Axis>; 3],
     /// The only boxes of the lattice that count, if not all do.
     chosen: Option<Arc<[usize]>>,
+    /// The owners, if the planes of the lattice are those of a grid.
+    planes: Whole,
 }
 
 impl Sites {
     /// The cells of `grid`.
     pub fn cells(grid: &Grid) -> Self {
         let extents: [_; 3] = std::array::from_fn(|axis| grid.axes().get(axis).copied());
-        let centres = |axis: Axis| (0..axis.cells()).map(|cell| axis.centre(cell)).collect();
-        Self { centres: extents.map(|axis| axis.map_or(vec![0.0], centres)), extents, chosen: None }
+        let centres = std::array::from_fn(|index| {
+            let centre = |axis: Axis, cell| axis.centre(grid.index_on(index, cell));
+            extents[index].map_or(vec![0.0], |axis| {
+                (0..grid.shape()[index]).map(|cell| centre(axis, cell)).collect()
+            })
+        });
+        Self { centres, extents, chosen: None, planes: grid.whole().clone() }
     }
 
     /// These sites, cut by the planes at `coordinates` on `axis`.
     #[must_use]
     pub fn on_planes(mut self, axis: usize, coordinates: Vec<f64>) -> Self {
         (self.centres[axis], self.extents[axis]) = (coordinates, None);
+        if axis == 0 {
+            self.planes = Whole::default();
+        }
         self
+    }
+
+    /// These sites, cut by the planes through their centres on `axis`.
+    #[must_use]
+    pub fn through_centres(mut self, axis: usize) -> Self {
+        self.extents[axis] = None;
+        self
+    }
+
+    /// These sites, for work in which the other owners of their grid take no part.
+    #[must_use]
+    pub fn alone(self) -> Self {
+        Self { planes: self.planes.alone(), ..self }
+    }
+
+    /// The way to sums and extremes over all the owners' sites.
+    pub fn whole(&self) -> Whole {
+        let [_, ny, nz] = self.shape();
+        self.chosen.as_ref().map_or_else(
+            || self.planes.with(self.planes.slabs().clone(), ny * nz),
+            |_| Whole::default(),
+        )
+    }
+
+    /// The lower faces of the cells of `grid` along `axis`. Each has the number of its cell.
+    pub fn lower_faces(grid: &Grid, axis: usize) -> Self {
+        Self::in_each_cell(grid, axis, |cell| grid.axes()[axis].face(cell))
+    }
+
+    /// A plane across `axis` for each cell of `grid`, at the `coordinate` of its index on the whole axis.
+    fn in_each_cell(grid: &Grid, axis: usize, coordinate: impl Fn(usize) -> f64) -> Self {
+        let mut sites = Self::cells(grid).through_centres(axis);
+        sites.centres[axis] =
+            (0..grid.shape()[axis]).map(|cell| coordinate(grid.index_on(axis, cell))).collect();
+        sites
     }
 
     /// The centres of these sites.
@@ -49,16 +94,13 @@ impl Sites {
     pub fn inside_faces(grid: &Grid, axis: usize, side: usize) -> Self {
         let cells = &grid.axes()[axis];
         let inset = [1e-9, -1e-9][side] * cells.width();
-        Self::cells(grid).on_planes(
-            axis,
-            (0..cells.cells()).map(|cell| cells.face(cell + side) + inset).collect(),
-        )
+        Self::in_each_cell(grid, axis, |cell| cells.face(cell + side) + inset)
     }
 
     /// Only the sites with these numbers, which are numbered anew in this order.
     #[must_use]
     pub fn only(self, chosen: &[usize]) -> Self {
-        Self { chosen: Some(chosen.into()), ..self }
+        Self { chosen: Some(chosen.into()), ..self.alone() }
     }
 
     /// The number of boxes along each axis.
@@ -162,14 +204,14 @@ impl Sites {
     /// The moments of `term`, which must not depend on u, by `rule`.
     pub fn quadrature(&self, term: &Term, time: f64, rule: &GaussRule) -> Moments {
         if self.chosen.is_some() {
-            return self.spread(self, self.gauss_moments(term, time, rule));
+            return self.spread(self, self.gauss_moments(term, time, rule), &Whole::default());
         }
         let needed = self.needed_by(term);
-        self.spread(&needed, needed.gauss_moments(term, time, rule))
+        self.spread(&needed, needed.gauss_moments(term, time, rule), &Whole::default())
     }
 
     /// As [`Sites::quadrature`], for a term with jumps or narrow features. They are searched for in
-    /// about `resolution` boxes.
+    /// about `resolution` boxes. Every owner must take part.
     pub fn adaptive(&self, term: &Term, time: f64, resolution: usize) -> Moments {
         if let Some(chosen) = &self.chosen {
             let all = Self { chosen: None, ..self.clone() }.adaptive(term, time, resolution);
@@ -190,7 +232,7 @@ impl Sites {
             }
             moments.means = exact;
         }
-        self.spread(&needed, moments)
+        self.spread(&needed, moments, &self.planes)
     }
 
     /// These sites, with one alone along each axis that `term` ignores.
@@ -232,15 +274,16 @@ impl Sites {
     fn adaptive_means(&self, term: &Term, time: f64, resolution: usize) -> Option<Vec<f64>> {
         let axes: Vec<usize> = (0..3).filter(|&axis| self.extents[axis].is_some()).collect();
         let grid = Grid::new(self.extents.into_iter().flatten()).ok()?;
-        let [_, ny, nz] = self.shape();
-        let strides = [ny * nz, nz, 1];
+        let grid = if axes[0] == 0 { grid.held_as(&self.planes) } else { grid };
+        let [nx, ny, nz] = self.shape();
+        let planes = if self.planes.is_divided() { self.planes.slabs().planes() } else { nx };
+        let (strides, cells, count) = ([ny * nz, nz, 1], grid.total_cells(), planes * ny * nz);
         let is_first = |site: &usize| {
             axes.iter().all(|&a| (site / strides[a]).is_multiple_of(self.shape()[a]))
         };
-        let share = (resolution * grid.cells() / self.count()).max(LEAST_RESOLUTION);
+        let share = (resolution * cells / count).max(LEAST_RESOLUTION);
         // Each plane would spend the square of this on its jumps.
-        let share =
-            if grid.cells() < self.count() { share.min(2 * LEAST_RESOLUTION) } else { share };
+        let share = if cells < count { share.min(2 * LEAST_RESOLUTION) } else { share };
         let mut means = vec![0.0; self.count()];
         for first in (0..self.count()).filter(is_first) {
             let origin = self.centre(first);
@@ -260,7 +303,7 @@ impl Sites {
     }
 
     /// Copies `moments` on the `needed` sites along the axes that those leave out.
-    fn spread(&self, needed: &Self, moments: Moments) -> Moments {
+    fn spread(&self, needed: &Self, moments: Moments, whole: &Whole) -> Moments {
         let ([nx, ny, nz], [mx, my, mz]) = (self.shape(), needed.shape());
         let spread = |values: Vec<f64>| {
             if values.is_empty() || values.len() == self.count() {
@@ -273,9 +316,12 @@ impl Sites {
             all
         };
         // Slopes of rounding size, as between layers that meet on faces, would cost work at every step.
-        let rounding = 1e-13 * lanes::largest_magnitude(&moments.means);
+        let [x, y, z] = &moments.slopes;
+        let [mean, largest @ ..] =
+            whole.maxima([&moments.means, x, y, z].map(|all| lanes::largest_magnitude(all)));
+        let mut largest = largest.into_iter();
         let slopes = moments.slopes.map(|slopes| {
-            if lanes::largest_magnitude(&slopes) > rounding { spread(slopes) } else { Vec::new() }
+            if largest.next() > Some(1e-13 * mean) { spread(slopes) } else { Vec::new() }
         });
         Moments { means: spread(moments.means), slopes }
     }

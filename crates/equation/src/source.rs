@@ -1,7 +1,7 @@
 //! The source averaged over the cells, as a function of their averages of u.
 
-use lanes::{Span, add_scaled, sized};
-use mesh::GaussRule;
+use lanes::{Span, Whole, add_scaled, sized};
+use mesh::{GaussRule, Grid};
 
 use crate::averaged::resolving_rule;
 use crate::reaction::{Reaction, States, jumps};
@@ -17,6 +17,7 @@ const OUTGROWN: f64 = 4.0;
 #[derive(Debug)]
 pub struct CellSource {
     sites: Sites,
+    grid: Grid,
     forcing: Option<Averaged>,
     rate: Option<Averaged>,
     reactions: Vec<Reaction>,
@@ -57,7 +58,22 @@ impl CellSource {
             reactions.push(Reaction::new(weight, factor));
         }
         let states = States::new(Span::EVERYTHING, scale);
-        Self { sites, forcing, rate, reactions, narrow, states, range, time: probe_times[0] }
+        Self {
+            sites,
+            grid: model.grid.clone(),
+            forcing,
+            rate,
+            reactions,
+            narrow,
+            states,
+            range,
+            time: probe_times[0],
+        }
+    }
+
+    /// The way to sums over all the owners' cells.
+    pub fn whole(&self) -> &Whole {
+        self.grid.whole()
     }
 
     /// Whether the source is nonlinear in u.
@@ -71,12 +87,12 @@ impl CellSource {
         (self.states, self.range) = (States::new(domain, scale), range);
         let reach = range.width().max(0.1 * range.magnitude()).max(1e-280);
         let searched = Span { low: range.low - reach, high: range.high + reach };
-        let mut found = Vec::new();
+        let (entire, mut found) = (self.grid.entire(), Vec::new());
         for Reaction { term, .. } in &self.reactions {
             let places = if term.varies_in_space() { SEARCHED } else { 1 };
             for place in 0..places {
-                let site = (0.618_034 * place as f64).fract() * self.sites.count() as f64;
-                let position = self.sites.centre(site as usize);
+                let site = (0.618_034 * place as f64).fract() * entire.cells() as f64;
+                let position = entire.centre(site as usize);
                 found.extend(jumps(term, position, time, searched, self.states.spacing()));
             }
         }
@@ -87,7 +103,7 @@ impl CellSource {
 
     /// Examines the source anew if u has far outgrown the range that it was examined for.
     pub fn follow(&mut self, u: &[f64]) {
-        let range = Span::of(u);
+        let range = self.whole().span(u);
         if range.width() > OUTGROWN * self.range.width().max(1e-4 * self.range.magnitude())
             && range.width().is_finite()
         {
@@ -220,7 +236,7 @@ impl CellSource {
         let mut parts: Vec<Vec<Span>> = self.forcing.iter().map(|f| f.spans(times)).collect();
         let scaled = |spans: Vec<Span>| spans.into_iter().map(|span| span.times(level)).collect();
         parts.extend(self.rate.iter().map(|rate| scaled(rate.spans(times))));
-        parts.extend(self.reactions.iter().map(|each| each.span(level, times)));
+        parts.extend(self.reactions.iter().map(|each| each.span(self.whole(), level, times)));
         let at = |index: usize| {
             let sum = parts.iter().fold(Span::ZERO, |sum, part| sum.plus(part[index]));
             let size = parts.iter().map(|part| part[index].magnitude()).fold(0.0, f64::max);

@@ -1,3 +1,5 @@
+use lanes::Whole;
+
 /// The mass that has entered the domain, by where it came from.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -34,6 +36,16 @@ impl Tally {
         pairs.for_each(|(own, other)| *own += weight * other);
         self.solid += weight * other.solid;
         self.source += weight * other.source;
+    }
+
+    /// The sum of every owner's tally.
+    #[must_use]
+    #[track_caller]
+    pub fn total(self, whole: &Whole) -> Self {
+        let [[a, b], [c, d], [e, f]] = self.sides;
+        let [a, b, c, d, e, f, solid, source] =
+            whole.totals([a, b, c, d, e, f, self.solid, self.source]);
+        Self { sides: [[a, b], [c, d], [e, f]], solid, source }
     }
 
     /// This tally times `factor`.

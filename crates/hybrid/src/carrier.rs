@@ -45,7 +45,7 @@ impl Carrier {
             .flat_map(|each| &each.sides)
             .any(|side| matches!(side, Condition::Zero));
         let may_shift = model.has_convection() && run.surveyed().is_linear() && !is_cut_off;
-        let median = if may_shift { median(values) } else { 0.0 };
+        let median = if may_shift { median(&model.whole, values) } else { 0.0 };
         let solenoidal = if median != 0.0 || model.is_advective {
             flow_if_solenoidal(run, values)?
         } else {

@@ -85,9 +85,7 @@ pub(crate) fn divide(
     {
         equation = equation.source(source);
     }
-    let mut on_lines = Model::new(&equation, &model.grid)?;
-    on_lines.whole = model.whole.clone();
-    Ok(Division { on_lines, rest })
+    Ok(Division { on_lines: Model::new(&equation, &model.grid)?, rest })
 }
 
 /// Shares the condition of one side between the two parts.

@@ -10,7 +10,7 @@ use control::{
     Update,
 };
 use equation::{Error, Tally};
-use lanes::{add_scaled, combine, sum_of_distances};
+use lanes::{add_scaled, combine};
 use lines::{Choices, Plan, Scheme};
 use timestepping::step_factor;
 
@@ -275,8 +275,7 @@ fn error_ratio(
     if let Some(storage) = context.run.storage() {
         in_u.iter_mut().zip(storage.capacity()).for_each(|(gap, capacity)| *gap /= capacity);
     }
-    let [gap, gap_in_u] =
-        model.whole.totals([gap, &in_u].map(|values| sum_of_distances(values, 0.0)));
+    let [gap, gap_in_u] = [gap, &in_u].map(|values| model.whole.sum_of_distances(values, 0.0));
     let size = size_to_come(context, &halves.state.values);
     // The first steps get more than their share, so that a rough start cannot stall. Later, errors add up
     // only until the flow has taken them out.

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::slices::Combination;
 
 /// The values in one task.
-const CHUNK: usize = 1 << 13;
+pub(crate) const CHUNK: usize = 1 << 13;
 
 /// Whether a field of this `length` is worth sharing among the threads at hand.
 #[inline]

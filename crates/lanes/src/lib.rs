@@ -4,11 +4,15 @@
 #[doc(hidden)]
 pub mod vectors;
 mod chunks;
+mod collective;
 mod layout;
+mod slabs;
 mod slices;
 mod whole;
 
 pub use chunks::*;
+pub use collective::{Collective, Reduction};
 pub use layout::AxisLayout;
+pub use slabs::Slabs;
 pub use slices::*;
-pub use whole::{Collective, Whole};
+pub use whole::{PlaneSums, Whole};

@@ -1,76 +1,186 @@
-//! Sums and extremes over a whole domain, which may have several owners.
+//! One owner's part of a domain, and its way to the rest.
 
-use std::fmt::Debug;
+mod halos;
+mod messages;
+mod reductions;
+
+use std::ops::Range;
 use std::sync::Arc;
 
-use crate::chunks::sum_chunks;
-use crate::slices::{Span, map_chunks, sum, sum_of_distances};
+pub use self::reductions::PlaneSums;
+use crate::collective::Collective;
+use crate::slabs::Slabs;
 
-/// What joins the owners of a domain. Each makes the same calls in the same order, and gets the same bits.
-pub trait Collective: Debug + Send + Sync {
-    /// Replaces each of `values` by its sum over the owners.
-    fn sum(&self, values: &mut [f64]);
-
-    /// Replaces each of `values` by its greatest over the owners.
-    fn max(&self, values: &mut [f64]);
+/// The way to every sum and extreme that a step's course depends on, and to every cell of another owner.
+///
+/// A field here has the cells of the planes that this owner holds. Several may lie end to end. Whatever
+/// involves the other owners must be called by all of them, in the same order. By default there is one
+/// owner, and a field may have any length.
+#[derive(Clone, Debug)]
+pub struct Whole {
+    collective: Option<Arc<dyn Collective>>,
+    slabs: Slabs,
+    me: usize,
+    /// The cells in a plane, or 0 if fields are not taken plane by plane.
+    plane: usize,
 }
 
-/// The way to every sum and extreme that a step's course depends on. By default there is one owner.
-#[derive(Clone, Debug, Default)]
-pub struct Whole(Option<Arc<dyn Collective>>);
+impl Default for Whole {
+    fn default() -> Self {
+        Self::of_planes(1, 0)
+    }
+}
+
+impl PartialEq for Whole {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.slabs, self.me, self.plane) == (&other.slabs, other.me, other.plane)
+    }
+}
 
 impl Whole {
-    /// That of a domain whose owners `collective` joins.
-    pub fn shared_by(collective: Arc<dyn Collective>) -> Self {
-        Self(Some(collective))
+    /// That of the only owner of some `planes`, of so many `cells` each.
+    pub fn of_planes(planes: usize, cells: usize) -> Self {
+        Self { collective: None, slabs: Slabs::even(planes, 1), me: 0, plane: cells }
     }
 
-    /// The sums over the owners of their `parts`.
+    /// These planes, shared evenly among the owners that `collective` joins.
+    #[must_use]
+    pub fn among(&self, collective: Arc<dyn Collective>) -> Self {
+        let (slabs, me) = (Slabs::even(self.slabs.planes(), collective.owners()), collective.me());
+        Self {
+            collective: (slabs.owners() > 1).then_some(collective),
+            slabs,
+            me,
+            plane: self.plane,
+        }
+    }
+
+    /// The same owners, with other `slabs` whose planes have so many `cells`.
+    #[must_use]
+    pub fn with(&self, slabs: Slabs, cells: usize) -> Self {
+        let plane = if self.plane == 0 { 0 } else { cells };
+        Self { slabs, plane, collective: self.collective.clone(), me: self.me }
+    }
+
+    /// The same planes, for work in which the other owners take no part.
+    #[must_use]
+    pub fn alone(&self) -> Self {
+        Self { collective: None, ..self.clone() }
+    }
+
+    /// What joins the owners, if there are several.
+    pub fn collective(&self) -> Option<&Arc<dyn Collective>> {
+        self.collective.as_ref()
+    }
+
+    /// Who has which planes.
     #[inline]
-    pub fn totals<const N: usize>(&self, mut parts: [f64; N]) -> [f64; N] {
-        self.0.iter().for_each(|collective| collective.sum(&mut parts));
-        parts
+    pub fn slabs(&self) -> &Slabs {
+        &self.slabs
     }
 
-    /// The sum over the owners of their `part`.
+    /// The number of this owner.
     #[inline]
-    pub fn total(&self, part: f64) -> f64 {
-        self.totals([part])[0]
+    pub fn me(&self) -> usize {
+        self.me
     }
 
-    /// The greatest of the owners' `part`.
+    /// The cells in a plane.
+    pub fn plane_cells(&self) -> usize {
+        self.plane
+    }
+
+    /// Whether there are several owners.
     #[inline]
-    pub fn greatest(&self, part: f64) -> f64 {
-        self.join(Span { low: part, high: part }).high
+    pub fn is_divided(&self) -> bool {
+        self.slabs.owners() > 1
     }
 
-    /// The span that holds every owner's `part`.
+    /// The planes that this owner holds.
     #[inline]
-    pub fn join(&self, part: Span) -> Span {
-        let mut ends = [-part.low, part.high];
-        self.0.iter().for_each(|collective| collective.max(&mut ends));
-        Span { low: -ends[0], high: ends[1] }
+    pub fn held(&self) -> Range<isize> {
+        self.slabs.held(self.me)
     }
 
-    /// The number of entries in a field of which this owner has `values`.
+    /// Whether the domain goes on past the first (0) or the last (1) of those.
+    pub fn is_cut_at(&self, side: usize) -> bool {
+        let held = self.held();
+        self.slabs.is_ring() || [held.start > 0, held.end < self.slabs.planes() as isize][side]
+    }
+
+    /// The number in the whole domain of the plane that is held in this `place`.
+    #[inline]
+    pub fn plane_number(&self, place: usize) -> usize {
+        if !self.is_divided() {
+            return place;
+        }
+        (self.held().start + place as isize).rem_euclid(self.slabs.planes() as isize) as usize
+    }
+
+    /// The same for a `cell`.
+    #[inline]
+    pub fn cell_number(&self, cell: usize) -> usize {
+        if !self.is_divided() {
+            return cell;
+        }
+        self.plane_number(cell / self.plane) * self.plane + cell % self.plane
+    }
+
+    /// The cells of some held `planes`, which are given by their numbers in the whole domain.
+    #[inline]
+    pub fn cells_of(&self, planes: Range<usize>) -> Range<usize> {
+        let first = (planes.start as isize - self.held().start) as usize;
+        first * self.plane..(first + planes.len()) * self.plane
+    }
+
+    /// The cells that are this owner's, in a field of this `length`.
+    #[inline]
+    pub fn own_cells(&self, length: usize) -> Range<usize> {
+        if self.is_divided() && length > 0 {
+            self.cells_of(self.slabs.own(self.me))
+        } else {
+            0..length
+        }
+    }
+
+    /// The same in each of some fields that lie end to end.
+    fn own_ranges(&self, length: usize) -> impl Iterator<Item = Range<usize>> + use<> {
+        let (own, each) = (self.own_cells(length), self.field_length(length));
+        (0..length).step_by(each.max(1)).map(move |start| start + own.start..start + own.end)
+    }
+
+    fn field_length(&self, length: usize) -> usize {
+        if self.is_divided() { self.held().len() * self.plane } else { length }
+    }
+
+    /// This owner's part of a field.
+    #[inline]
+    pub fn own<'a>(&self, values: &'a [f64]) -> &'a [f64] {
+        &values[self.own_cells(values.len())]
+    }
+
+    /// Its cells, in a field of this `length`, whose numbers in the whole domain are multiples of `spacing`.
+    pub fn every(
+        &self,
+        spacing: usize,
+        length: usize,
+    ) -> impl Iterator<Item = usize> + Clone + use<> {
+        let own = self.own_cells(length);
+        let first = self.cell_number(own.start);
+        own.skip(first.next_multiple_of(spacing) - first).step_by(spacing)
+    }
+
+    /// Its share of some `items` of work that every owner knows.
+    pub fn share_of<T>(&self, items: Vec<T>) -> impl Iterator<Item = T> + use<T> {
+        items.into_iter().skip(self.me).step_by(self.slabs.owners())
+    }
+
+    /// The number of entries in the whole of a field, of which this owner holds `values`.
+    #[inline]
     pub fn count(&self, values: &[f64]) -> f64 {
-        self.total(values.len() as f64)
-    }
-
-    /// The span of such a field.
-    pub fn span(&self, values: &[f64]) -> Span {
-        self.join(map_chunks(values, Span::of).into_iter().fold(Span::EMPTY, Span::join))
-    }
-
-    /// Its sum.
-    pub fn sum(&self, values: &[f64]) -> f64 {
-        self.totals(sum_chunks(values.len(), |range| [sum(&values[range])]))[0]
-    }
-
-    /// The mean of its magnitudes.
-    pub fn mean_magnitude(&self, values: &[f64]) -> f64 {
-        let [part] = sum_chunks(values.len(), |range| [sum_of_distances(&values[range], 0.0)]);
-        let [total, count] = self.totals([part, values.len() as f64]);
-        total / count
+        match self.is_divided() {
+            true => (values.len() / self.held().len() * self.slabs.planes()) as f64,
+            false => values.len() as f64,
+        }
     }
 }

@@ -24,7 +24,7 @@ pub(crate) fn work_of_line_steps(model: &Model, line_steps: f64) -> f64 {
     } else {
         TRANSPORT_STEP
     };
-    let line = (model.grid.cells() as f64).powf(1.0 / model.dimensions() as f64);
+    let line = (model.grid.total_cells() as f64).powf(1.0 / model.dimensions() as f64);
     line_steps * step * (1.0 + LINE_OVERHEAD / line)
 }
 

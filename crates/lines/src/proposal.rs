@@ -250,7 +250,7 @@ impl Proposer<'_> {
         if model.dimensions() == 1 || needs_each_result || !is_plain {
             return 1;
         }
-        let affordable = (MOST_MERGED_CELLS / model.grid.cells()).clamp(1, MOST_MERGED);
+        let affordable = (MOST_MERGED_CELLS / model.grid.total_cells()).clamp(1, MOST_MERGED);
         let count = (((context.interval.stop - time) / step + 1e-9) as usize).clamp(1, affordable);
         let is_too_long =
             |done| context.outlook.signals.limit(time + done as f64 * step, step).0 < step;

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use equation::{Error, Model, Tally};
-use lanes::{all_finite, index_of_largest, map_chunks};
+use lanes::{all_finite, map_chunks};
 use line_step::{Balance, Weno};
 use splitting::{Across, Splitting};
 
@@ -54,12 +54,12 @@ impl Advanced {
     /// Refuses a result of a step from `old` at `time` that is not finite.
     pub(crate) fn finite(self, model: &Model, old: &[f64], time: f64) -> Result<Self, Error> {
         let is_finite = map_chunks(&self.values, all_finite).into_iter().all(|finite| finite);
-        if model.whole.greatest(f64::from(!is_finite || !self.tally.net().is_finite())) == 0.0 {
+        if !model.whole.any(!is_finite) && self.tally.net().is_finite() {
             return Ok(self);
         }
-        let cell = self.values.iter().position(|value| !value.is_finite());
-        let centre = model.grid.centre(cell.unwrap_or_else(|| index_of_largest(old)));
-        Err(Error::unstable(model.place(centre), time))
+        let cell = model.whole.own_cells(old.len()).find(|&cell| !self.values[cell].is_finite());
+        let cell = model.whole.first_cell(cell).unwrap_or_else(|| model.whole.peak(old).1);
+        Err(Error::unstable(model.place_of(cell), time))
     }
 }
 

@@ -4,7 +4,7 @@
 
 use control::{Context, Goal, SAFE_ERROR, Size};
 use equation::{Condition, differences};
-use lanes::sum_of_distances;
+use lanes::Whole;
 use line_step::Order;
 use survey::reaction_rates;
 
@@ -52,11 +52,16 @@ pub(crate) struct Comparison {
 
 impl Comparison {
     /// Holds `values`, or a sample of them, in which case `buffers` gets them back.
-    pub(crate) fn hold(values: Vec<f64>, is_doubling: bool, buffers: &mut SplitStep) -> Self {
-        if values.len() <= SAMPLED_CELLS {
+    pub(crate) fn hold(
+        whole: &Whole,
+        values: Vec<f64>,
+        is_doubling: bool,
+        buffers: &mut SplitStep,
+    ) -> Self {
+        if whole.count(&values) <= SAMPLED_CELLS as f64 {
             return Self { values, spacing: 1, is_doubling };
         }
-        let sample = values.iter().step_by(SAMPLE_SPACING).copied().collect();
+        let sample = whole.every(SAMPLE_SPACING, values.len()).map(|cell| values[cell]).collect();
         buffers.recycle(values);
         Self { values: sample, spacing: SAMPLE_SPACING, is_doubling }
     }
@@ -64,12 +69,7 @@ impl Comparison {
     /// Errors here are sums of magnitudes over the cells.
     pub(crate) fn judge(mut self, trial: &Trial<'_, '_>, buffers: &mut SplitStep) -> Verdict {
         let (&Trial { context, setting, new, .. }, goal) = (trial, trial.context.run.request.goal);
-        self.values
-            .iter_mut()
-            .zip(new.iter().step_by(self.spacing))
-            .for_each(|(held, new)| *held -= new);
-        let gap =
-            self.spacing as f64 * setting.model.whole.total(sum_of_distances(&self.values, 0.0));
+        let gap = self.subtract(&setting.model.whole, new);
         // Error control keeps the halves, whose error is a fraction of the gap. Stiffness can reduce
         // a high order, so no more than 3 is counted on.
         let most = if trial.block_allowance.is_some() { 4 } else { 3 };
@@ -97,6 +97,19 @@ impl Comparison {
             ratio: if error == 0.0 { 0.0 } else { error / allowed },
             largest_variation: largest,
         }
+    }
+
+    /// Takes `new` off what is held, and gives the sum over the cells of the magnitudes left.
+    fn subtract(&mut self, whole: &Whole, new: &[f64]) -> f64 {
+        if self.spacing == 1 {
+            lanes::combine(&mut self.values, 1.0, &[(-1.0, new)]);
+            return whole.sum_of_distances(&self.values, 0.0);
+        }
+        let mut gaps = whole.plane_sums();
+        for (held, cell) in self.values.iter().zip(whole.every(self.spacing, new.len())) {
+            gaps.add(cell, (held - new[cell]).abs());
+        }
+        self.spacing as f64 * gaps.total()
     }
 
     /// The part of the run's allowance that this step may use.
@@ -135,8 +148,8 @@ impl Trial<'_, '_> {
         if rate <= 0.0 {
             return 0.0;
         }
-        let [old, new] = [self.context.values, self.new]
-            .map(|values| model.whole.total(sum_of_distances(values, 0.0)));
+        let [old, new] =
+            [self.context.values, self.new].map(|values| model.whole.sum_of_distances(values, 0.0));
         (rate - (old / new).ln().max(0.0) / step).max(0.0)
     }
 

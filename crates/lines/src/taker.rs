@@ -35,7 +35,12 @@ impl Taker<'_> {
         for first_axis in 0..if may_saturate { model.dimensions() } else { 1 } {
             let in_halves = !keeps_halves && first_axis == 0;
             let other = self.advance_from(context, Steps { first_axis, ..steps }, in_halves)?;
-            others.push(Comparison::hold(other.values, first_axis == 0, &mut self.sweeps.split));
+            others.push(Comparison::hold(
+                &model.whole,
+                other.values,
+                first_axis == 0,
+                &mut self.sweeps.split,
+            ));
         }
         self.compare(context, steps, others)
     }
@@ -47,7 +52,8 @@ impl Taker<'_> {
         steps: Steps,
         whole: Vec<f64>,
     ) -> Result<(Advanced, Verdict), Error> {
-        let whole = Comparison::hold(whole, true, &mut self.sweeps.split);
+        let whole =
+            Comparison::hold(&self.setting.model.whole, whole, true, &mut self.sweeps.split);
         self.compare(context, steps, vec![whole])
     }
 

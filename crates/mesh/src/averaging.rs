@@ -1,5 +1,6 @@
 //! Cell averages of a function: one quadrature everywhere, and adaptive ones where it fails.
 
+use lanes::Span;
 use rayon::prelude::*;
 
 use crate::adaptive::{LineFunction, Rules, Subdivision};
@@ -50,7 +51,7 @@ impl Field {
                 Self::average_lines(grid, resolution, function)
             });
         }
-        let ratio = resolution as f64 / grid.cells() as f64;
+        let ratio = resolution as f64 / grid.total_cells() as f64;
         let pieces = ratio.powf(1.0 / grid.dimensions() as f64).ceil().max(1.0) as usize;
         let boxes = grid.refined(pieces);
         let rules = Rules::new();
@@ -58,7 +59,9 @@ impl Field {
         let check = tensor_averages(&boxes, rules.lobatto(), function);
 
         let finite = || values.iter().chain(&check).copied().filter(|value| value.is_finite());
-        let (low, high) = (finite().fold(f64::MAX, f64::min), finite().fold(f64::MIN, f64::max));
+        let whole = boxes.whole();
+        let Span { low, high } =
+            whole.join(finite().fold(Span { low: f64::MAX, high: f64::MIN }, Span::with));
         let range = (high - low).max(0.0);
         // Far from the origin, rounding in the coordinates is noise in the values.
         let remoteness = |axis: &Axis| {
@@ -71,16 +74,18 @@ impl Field {
         let is_rough = |value: f64, check: f64| {
             value.is_finite() && (!check.is_finite() || (value - check).abs() > limit)
         };
-        let rough = values.iter().zip(&check).filter(|&(&a, &b)| is_rough(a, b)).count();
+        let rough =
+            whole.own_cells(values.len()).filter(|&cell| is_rough(values[cell], check[cell]));
+        let rough = whole.total(rough.count() as f64);
         // The rough cells share a fixed budget, which bounds the time for a function rough everywhere.
-        let samples = (resolution as f64).powi(2).min(1e9) / 3.0 / rough as f64;
+        let samples = (resolution as f64).powi(2).min(1e9) / 3.0 / rough;
         let subdivision = Subdivision::new(&boxes, &rules, function, range, samples);
         values.par_iter_mut().zip(&check).enumerate().for_each(|(cell, (value, &check))| {
             if is_rough(*value, check) {
                 *value = subdivision.average(cell);
             }
         });
-        let field = Self::new(boxes, values)?;
+        let field = Self::agreed(boxes, values)?;
         if pieces == 1 { Ok(field) } else { field.coarsen(grid) }
     }
 
@@ -95,7 +100,7 @@ impl Field {
                 Self::quadrature(grid, rule, function)
             });
         }
-        Self::new(grid.clone(), tensor_averages(grid, (rule.nodes(), rule.weights()), function))
+        Self::agreed(grid.clone(), tensor_averages(grid, (rule.nodes(), rule.weights()), function))
     }
 }
 
@@ -108,7 +113,9 @@ fn true_averages(
     average: impl Fn(&Grid, &LineFunction<'_>) -> Result<Field, Error>,
 ) -> Result<Field, Error> {
     // Averaging departures from one value keeps a constant exact.
-    let centre = grid.centre((0..grid.cells()).find(|&cell| !grid.is_solid(cell)).unwrap_or(0));
+    let entire = grid.entire();
+    let centre =
+        entire.centre((0..entire.cells()).find(|&cell| !entire.is_solid(cell)).unwrap_or(0));
     let mut base = [0.0];
     function(0, &centre[..1], centre, &mut base);
     let base = if base[0].is_finite() { base[0] } else { 0.0 };
@@ -135,7 +142,7 @@ fn true_averages(
         other => other,
     })?;
     let pairs = masses.values().iter().zip(grid.relative_volumes());
-    Field::new(grid.clone(), pairs.map(|(mass, volume)| base + mass / volume).collect())
+    Field::agreed(grid.clone(), pairs.map(|(mass, volume)| base + mass / volume).collect())
 }
 
 fn tensor_averages(
@@ -145,7 +152,9 @@ fn tensor_averages(
 ) -> Vec<f64> {
     let last = grid.dimensions() - 1;
     let axes = grid.axes();
-    let (row_length, width) = (axes[last].cells(), axes[last].width());
+    let (row_length, width) = (grid.shape()[last], axes[last].width());
+    let middles: Vec<f64> =
+        (0..row_length).map(|cell| grid.index_on(last, cell) as f64 + 0.5).collect();
     let mut averages = vec![0.0; grid.cells()];
     let blocks = averages.par_chunks_mut(row_length).enumerate().flat_map(|(row, averages)| {
         let numbered = move |(block, averages)| (row * row_length + block * BLOCK, averages);
@@ -162,9 +171,10 @@ fn tensor_averages(
                 position[index] += nodes[node_on(index)] * axis.width();
                 weight *= weights[node_on(index)];
             }
-            let offset = (first_cell % row_length) as f64 + 0.5 + nodes[node_on(last)];
-            for (cell, along) in along[..count].iter_mut().enumerate() {
-                *along = axes[last].lower() + (offset + cell as f64) * width;
+            for (along, middle) in
+                along[..count].iter_mut().zip(&middles[first_cell % row_length..])
+            {
+                *along = axes[last].lower() + (middle + nodes[node_on(last)]) * width;
             }
             function(last, &along[..count], position, &mut samples[..count]);
             // Summing departures from the first sample keeps a constant exact.

@@ -31,4 +31,9 @@ pub enum Error {
     Stretch { axis: usize, fault: String },
     #[error("every cell is solid")]
     AllSolid,
+    #[error(
+        "{owners} processes are too many for this grid, which can use {most}: each needs a plane of cells across x, and a 1D grid is not divided"
+    )]
+    #[non_exhaustive]
+    TooManyOwners { owners: usize, most: usize },
 }

@@ -12,6 +12,7 @@ mod geometry;
 mod grid;
 mod metric;
 mod stretch;
+mod view;
 
 pub use adaptive::LineFunction;
 pub use axis::Axis;
@@ -23,3 +24,4 @@ pub use gauss::GaussRule;
 pub use geometry::Geometry;
 pub use grid::Grid;
 pub use metric::{Metric, Weight};
+pub use view::{View, on_first_owner};

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use mesh::{Field, Grid};
+use mesh::{Field, Grid, View};
 use plot::{Captions, Storyboard};
 
 use crate::binary::check_grid;
@@ -39,18 +39,19 @@ impl Animation {
 
     /// Adds a frame. The exact solution is drawn in 1D only.
     pub fn add(&mut self, time: f64, field: &Field, exact: Option<&Field>) -> Result<(), Error> {
-        self.add_species(time, &[(field, exact)])
+        self.add_species(time, &[(field.into(), exact)])
     }
 
     /// Adds a frame with the field of each species, and any exact solution.
     pub fn add_species(
         &mut self,
         time: f64,
-        fields: &[(&Field, Option<&Field>)],
+        fields: &[(View<'_>, Option<&Field>)],
     ) -> Result<(), Error> {
-        (fields.iter().try_for_each(|(field, _)| check_grid(field, self.storyboard.grid())))
+        (fields.iter().try_for_each(|&(field, _)| check_grid(field, self.storyboard.grid())))
             .and_then(|()| {
-                self.storyboard.add(time, fields, |shown| self.frames.push(time, &[shown]))
+                self.storyboard
+                    .add(time, fields, |shown| self.frames.push(time, shown.iter().copied()))
             })
             .map_err(|cause| self.destination.error(cause))
     }

@@ -2,6 +2,8 @@
 
 use std::io::{self, Read, Write};
 
+use mesh::View;
+
 const BLOCK: usize = 4096;
 
 /// Writes each value as `to_bytes` encodes it.
@@ -22,8 +24,11 @@ pub(crate) fn write_values(
     }
 }
 
-pub(crate) fn write_little_endian(writer: &mut dyn Write, values: &[f64]) -> io::Result<()> {
-    write_values(writer, values.iter().copied(), f64::to_le_bytes)
+pub(crate) fn write_little_endian(
+    writer: &mut dyn Write,
+    values: impl IntoIterator<Item = f64>,
+) -> io::Result<()> {
+    write_values(writer, values, f64::to_le_bytes)
 }
 
 pub(crate) fn read_little_endian(mut reader: impl Read, count: usize) -> io::Result<Vec<f64>> {
@@ -38,29 +43,18 @@ pub(crate) fn read_little_endian(mut reader: impl Read, count: usize) -> io::Res
 }
 
 /// Refuses a frame that is not `count` fields on the grid of the file.
-pub(crate) fn check_frame(
-    fields: &[&mesh::Field],
-    count: usize,
-    grid: &mesh::Grid,
-) -> io::Result<()> {
+pub(crate) fn check_frame(fields: &[View<'_>], count: usize, grid: &mesh::Grid) -> io::Result<()> {
     if fields.len() != count {
         let fault = format!("a frame has {} fields, and the file {count}", fields.len());
         return Err(io::Error::new(io::ErrorKind::InvalidInput, fault));
     }
-    fields.iter().try_for_each(|field| check_grid(field, grid))
+    fields.iter().try_for_each(|&field| check_grid(field, grid))
 }
 
 /// Refuses a frame whose grid is not that of the file.
-pub(crate) fn check_grid(field: &mesh::Field, grid: &mesh::Grid) -> io::Result<()> {
+pub(crate) fn check_grid(field: View<'_>, grid: &mesh::Grid) -> io::Result<()> {
     if field.grid() == grid {
         return Ok(());
     }
     Err(io::Error::new(io::ErrorKind::InvalidInput, mesh::Error::GridMismatch))
-}
-
-/// A field's values with the first axis the fastest. Its own order has the last so.
-pub(crate) fn x_fastest(field: &mesh::Field) -> impl Iterator<Item = f64> {
-    let [_, ny, nz] = field.grid().shape();
-    let line = move |row: usize| field.values()[row % ny * nz + row / ny..].iter().step_by(ny * nz);
-    (0..ny * nz).flat_map(line).copied()
 }

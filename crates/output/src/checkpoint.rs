@@ -1,7 +1,8 @@
 //! Saved states from which a run continues exactly.
 //!
 //! A file is [`MAGIC`], the format version (`u32`), the header's length (`u64`), the [`Header`] as
-//! JSON, the field, the frames recorded before the field's time, and the CRC-32 of all that.
+//! JSON, the field, the frames recorded before the field's time, any arrays that the solver needs beside
+//! the field, and the CRC-32 of all that. A file with no such arrays has version 1, and one with some has 2.
 //! With several species, each of those is a field for every one. Numbers are little-endian.
 //! The magic, the version and the checksum keep their places in every
 //! version, which is how a newer file is told from a damaged one.
@@ -11,7 +12,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 
-use mesh::{Field, Grid};
+use mesh::{Field, Grid, View};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -20,7 +21,7 @@ use crate::spool::Spool;
 use crate::{Destination, Error};
 
 const MAGIC: &[u8; 8] = b"ELRKFVCK";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const HEADER_OFFSET: u64 = 20;
 const CHECKSUM_LENGTH: u64 = 4;
 
@@ -37,11 +38,18 @@ struct Header {
     species: Option<NonZeroU32>,
     #[serde(default, skip_serializing_if = "serde_json::Value::is_null")]
     series: serde_json::Value,
+    /// The number of the solver's arrays, each with an entry for every cell.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    arrays: Option<NonZeroU32>,
 }
 
 impl Header {
     fn stored_frames(&self) -> usize {
         self.frames.iter().take_while(|&&time| time < self.time || self.species.is_some()).count()
+    }
+
+    fn arrays(&self) -> usize {
+        self.arrays.map_or(0, |count| count.get() as usize)
     }
 
     fn fields(&self) -> usize {
@@ -91,28 +99,27 @@ impl CheckpointWriter {
 
     /// Puts a frame into all later saves. Frames must come in order of time.
     pub fn add_frame(&mut self, time: f64, field: &Field) -> Result<(), Error> {
-        self.add_species_frame(time, &[field])
+        self.add_species_frame(time, &[field.into()])
     }
 
     /// As [`CheckpointWriter::add_frame`], with a field for each species.
-    pub fn add_species_frame(&mut self, time: f64, fields: &[&Field]) -> Result<(), Error> {
-        let values: Vec<_> = fields.iter().map(|field| field.values()).collect();
+    pub fn add_species_frame(&mut self, time: f64, fields: &[View<'_>]) -> Result<(), Error> {
         check_frame(fields, self.species, &self.grid)
-            .and_then(|()| self.frames.push(time, &values))
+            .and_then(|()| self.frames.push(time, fields.iter().flat_map(|field| field.in_order())))
             .map_err(|cause| self.destination.error(cause))
     }
 
     /// Replaces the file with this state. `progress` is whatever else the solver needs to go on.
     pub fn save(&self, time: f64, field: &Field, progress: &impl Serialize) -> Result<(), Error> {
-        self.save_species(time, &[field], progress, &())
+        self.save_species(time, [&[field.into()], &[]], progress, &())
     }
 
-    /// As [`CheckpointWriter::save`], with a field for each species. `series` is what has been measured
-    /// so far, which the frames alone cannot give again.
+    /// As [`CheckpointWriter::save`], with a field for each species and then any `arrays` that the solver
+    /// needs beside them. `series` is what has been measured so far, which the frames alone cannot give again.
     pub fn save_species(
         &self,
         time: f64,
-        fields: &[&Field],
+        [fields, arrays]: [&[View<'_>]; 2],
         progress: &impl Serialize,
         series: &impl Serialize,
     ) -> Result<(), Error> {
@@ -126,15 +133,21 @@ impl CheckpointWriter {
                 progress: serde_json::to_value(progress)?,
                 species: NonZeroU32::new(fields.len() as u32).filter(|count| count.get() > 1),
                 series: serde_json::to_value(series)?,
+                arrays: NonZeroU32::new(arrays.len() as u32),
             };
             let json = serde_json::to_vec(&header)?;
             let mut summed = Checksummed::new(writer);
             summed.write_all(MAGIC)?;
-            summed.write_all(&VERSION.to_le_bytes())?;
+            summed.write_all(&header.arrays.map_or(1, |_| VERSION).to_le_bytes())?;
             summed.write_all(&(json.len() as u64).to_le_bytes())?;
             summed.write_all(&json)?;
-            fields.iter().try_for_each(|field| write_little_endian(&mut summed, field.values()))?;
+            fields
+                .iter()
+                .try_for_each(|field| write_little_endian(&mut summed, field.in_order()))?;
             self.frames.copy(header.stored_frames(), &mut summed)?;
+            arrays
+                .iter()
+                .try_for_each(|array| write_little_endian(&mut summed, array.in_order()))?;
             summed.writer.write_all(&summed.checksum.finalize().to_le_bytes())
         })
     }
@@ -152,6 +165,8 @@ pub struct Checkpoint {
 
 impl Checkpoint {
     /// Checks the file from end to end, and that it was saved with this grid and fingerprint.
+    ///
+    /// Each owner of a grid reads its own part of the fields, and only the first checks the checksum.
     pub fn open(path: &Path, grid: &Grid, fingerprint: &str) -> Result<Self, Error> {
         let unreadable = |cause| Error::UnreadableCheckpoint { path: path.into(), cause };
         let metadata = std::fs::metadata(path).map_err(unreadable)?;
@@ -170,11 +185,13 @@ impl Checkpoint {
         else {
             return Err(damaged(path, "it is cut short"));
         };
-        if !checksum_holds(&file, HEADER_OFFSET + length).map_err(unreadable)? {
+        if grid.whole().me() == 0
+            && !checksum_holds(&file, HEADER_OFFSET + length).map_err(unreadable)?
+        {
             return Err(damaged(path, "it is cut short or altered, for its checksum is wrong"));
         }
         let version = u32::from_le_bytes(version);
-        if version != VERSION {
+        if !(1..=VERSION).contains(&version) {
             return Err(Error::CheckpointVersion { path: path.into(), version, known: VERSION });
         }
 
@@ -186,8 +203,9 @@ impl Checkpoint {
             return Err(Error::ForeignCheckpoint { path: path.into() });
         }
         let in_order = header.frames.is_sorted() && header.frames.last() <= Some(&header.time);
-        let arrays = header.fields() as u128 * (1 + header.stored_frames() as u128);
-        let data_length = 8 * grid.cells() as u128 * arrays;
+        let arrays = header.fields() as u128 * (1 + header.stored_frames() as u128)
+            + header.arrays() as u128;
+        let data_length = 8 * grid.total_cells() as u128 * arrays;
         if !in_order || data_length != u128::from(length - header_length) {
             return Err(damaged(path, "its header does not match its data"));
         }
@@ -220,6 +238,12 @@ impl Checkpoint {
         self.read_state(0)
     }
 
+    /// Reads the solver's arrays.
+    pub fn arrays(&self) -> Result<Vec<Vec<f64>>, Error> {
+        let first = self.header.fields() * (1 + self.header.stored_frames());
+        (first..first + self.header.arrays()).map(|array| self.read_array(array)).collect()
+    }
+
     /// Reads the frames so far with their times, one at a time. They are those of the first species.
     pub fn frames(&self) -> impl Iterator<Item = Result<(f64, Field), Error>> {
         self.states().map(|(time, state)| Ok((time, self.read(state * self.header.fields())?)))
@@ -243,12 +267,17 @@ impl Checkpoint {
     }
 
     fn read(&self, array: usize) -> Result<Field, Error> {
-        let offset = self.data_offset + 8 * array as u64 * self.grid.cells() as u64;
-        let values = (&self.file)
-            .seek(SeekFrom::Start(offset))
+        Field::new(self.grid.clone(), self.read_array(array)?)
+            .map_err(|cause| damaged(&self.path, cause))
+    }
+
+    fn read_array(&self, array: usize) -> Result<Vec<f64>, Error> {
+        let first =
+            array as u64 * self.grid.total_cells() as u64 + self.grid.whole().cell_number(0) as u64;
+        (&self.file)
+            .seek(SeekFrom::Start(self.data_offset + 8 * first))
             .and_then(|_| read_little_endian(&self.file, self.grid.cells()))
-            .map_err(|cause| Error::UnreadableCheckpoint { path: self.path.clone(), cause })?;
-        Field::new(self.grid.clone(), values).map_err(|cause| damaged(&self.path, cause))
+            .map_err(|cause| Error::UnreadableCheckpoint { path: self.path.clone(), cause })
     }
 }
 

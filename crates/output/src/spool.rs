@@ -24,11 +24,11 @@ impl Spool {
         &self.times
     }
 
-    /// Adds the array that is made of these parts.
-    pub fn push(&mut self, time: f64, parts: &[&[f64]]) -> io::Result<()> {
-        self.length = parts.iter().map(|part| part.len()).sum();
-        let mut file = self.at(self.times.len())?;
-        parts.iter().try_for_each(|part| write_little_endian(&mut file, part))?;
+    /// Adds an array of these `values`.
+    pub fn push(&mut self, time: f64, values: impl Iterator<Item = f64>) -> io::Result<()> {
+        let mut length = 0;
+        write_little_endian(&mut self.at(self.times.len())?, values.inspect(|_| length += 1))?;
+        self.length = length;
         self.times.push(time);
         Ok(())
     }

@@ -10,7 +10,7 @@ use crate::labels::rounded;
 use crate::picture::Picture;
 use crate::pixels::image;
 use crate::scale::Scale;
-use crate::section::{Plane, planes, section};
+use crate::section::{Plane, planes, section, values_along};
 
 /// No side is drawn shorter than this share of the longest, or it could not be seen.
 const THINNEST: f64 = 0.05;
@@ -35,7 +35,7 @@ pub struct HeatMap {
 impl HeatMap {
     /// Copies what it will show of the field.
     pub fn new(field: &Field) -> Self {
-        Self::of_section(field.grid(), section(field), &Captions::default())
+        Self::of_section(field.grid(), section(field.into()), &Captions::default())
     }
 
     pub(crate) fn of_section(grid: &Grid, section: Vec<f64>, captions: &Captions) -> Self {
@@ -103,7 +103,7 @@ impl HeatMap {
             left += vertical.as_ref().map_or(GAP, Ruler::width);
             let area =
                 Rectangle { left, top: top + ((tallest - height) / 2.0).round(), width, height };
-            let cells = [plane.across, plane.up].map(|axis| self.grid.shape()[axis]);
+            let cells = [plane.across, plane.up].map(|axis| values_along(&self.grid, axis));
             let (own, rest) = values.split_at(cells[0] * cells[1]);
             drawing
                 .shapes

@@ -6,7 +6,7 @@ use mesh::Grid;
 
 use crate::drawing::{Image, Rectangle};
 use crate::scale::Scale;
-use crate::section::Plane;
+use crate::section::{Plane, cells_in_a_value, values_along};
 
 /// Colours the `values` of a plane that fills `area`. A pixel that is half solid or more is solid.
 pub(crate) fn image(
@@ -16,9 +16,16 @@ pub(crate) fn image(
     area: Rectangle,
     colours: &Scale,
 ) -> Image {
-    let columns = covered(grid, plane.across, 2 * area.width as usize);
-    let rows = covered(grid, plane.up, 2 * area.height as usize);
-    let stride = grid.shape()[plane.up];
+    let [columns, rows] =
+        [(plane.across, area.width), (plane.up, area.height)].map(|(axis, length)| {
+            let each = cells_in_a_value(grid, axis);
+            Vec::from_iter(
+                covered(grid, axis, 2 * length as usize)
+                    .into_iter()
+                    .map(|cells| cells.start / each..cells.end.div_ceil(each)),
+            )
+        });
+    let stride = values_along(grid, plane.up);
     let (mut levels, mut solid) = (Vec::new(), Vec::new());
     for up in rows.iter().rev() {
         for across in &columns {

@@ -1,6 +1,9 @@
 //! The part of a field that a plot shows: all of it in 1D and 2D, three middle slices in 3D.
 
-use mesh::{Field, Grid};
+use mesh::{Grid, View};
+
+/// The most values along an axis of a plane. No picture shows more, so more cells are averaged in blocks.
+const MOST_VALUES: usize = 2048;
 
 /// A plane of cells, with `up` the faster index.
 #[derive(Clone, Copy)]
@@ -23,17 +26,46 @@ pub(crate) fn planes(grid: &Grid) -> Vec<Plane> {
     [[0, 1, 2], [0, 2, 1], [1, 2, 0]].map(slice).to_vec()
 }
 
+/// The cells along `axis` that one value of a section stands for.
+pub(crate) fn cells_in_a_value(grid: &Grid, axis: usize) -> usize {
+    if grid.dimensions() == 1 { 1 } else { grid.shape()[axis].div_ceil(MOST_VALUES) }
+}
+
+/// The values of a section along `axis`.
+pub(crate) fn values_along(grid: &Grid, axis: usize) -> usize {
+    grid.shape()[axis].div_ceil(cells_in_a_value(grid, axis))
+}
+
 /// The values of each of the [`planes`] in turn.
-pub(crate) fn section(field: &Field) -> Vec<f64> {
-    let shape = field.grid().shape();
-    let strides = [shape[1] * shape[2], shape[2], 1];
-    let mut values = Vec::new();
-    for Plane { across, up, cut } in planes(field.grid()) {
-        let start = cut.map_or(0, |(normal, cell)| cell * strides[normal]);
-        for column in 0..shape[across] {
-            let line = &field.values()[start + column * strides[across]..];
-            values.extend(line.iter().step_by(strides[up]).take(shape[up]));
+pub(crate) fn section(field: View<'_>) -> Vec<f64> {
+    let (grid, mut values) = (field.grid(), Vec::new());
+    for Plane { across, up, cut } in planes(grid) {
+        let (mut block, rows) = (grid.shape().map(|cells| 0..cells), grid.shape()[up]);
+        cut.into_iter().for_each(|(normal, cell)| block[normal] = cell..cell + 1);
+        let [width, height] = [across, up].map(|axis| cells_in_a_value(grid, axis));
+        if width * height == 1 {
+            values.extend(field.block(block));
+            continue;
+        }
+        for first in block[across].clone().step_by(width) {
+            block[across] = first..grid.shape()[across].min(first + width);
+            let columns = field.block(block.clone());
+            let cells = |row: usize| {
+                columns.chunks(rows).flat_map(move |column| column[row..].iter().take(height))
+            };
+            values.extend((0..rows).step_by(height).map(|row| mean_of_fluid(cells(row))));
         }
     }
     values
+}
+
+/// NaN if half of the `values` or more are solid.
+fn mean_of_fluid<'a>(values: impl Iterator<Item = &'a f64> + Clone) -> f64 {
+    let fluid = values.clone().filter(|value| !value.is_nan());
+    let count = fluid.clone().count();
+    if 2 * count > values.count() {
+        fluid.map(|value| value / count as f64).sum()
+    } else {
+        f64::NAN
+    }
 }

@@ -1,6 +1,6 @@
 //! The usual picture of a solution at one time.
 
-use mesh::{Field, Grid};
+use mesh::{Field, Grid, View};
 
 use crate::captions::Captions;
 use crate::heat_map::HeatMap;
@@ -18,7 +18,7 @@ const PANEL_SIZES: [[u32; 2]; 3] = [[560, 340], [640, 400], [1100, 360]];
 /// Draws a solution, titled with its name and time: a curve in 1D, over which the exact solution
 /// is dashed, and a [`HeatMap`] in 2D and 3D, where `exact` is not used.
 pub fn snapshot(name: &str, time: f64, field: &Field, exact: Option<&Field>) -> Picture {
-    snapshot_of_species(&Captions::new(name), time, &[("", field, exact)])
+    snapshot_of_species(&Captions::new(name), time, &[("", field.into(), exact)])
 }
 
 /// As [`snapshot`], with a panel for each species: its name, its field and any exact solution.
@@ -26,7 +26,7 @@ pub fn snapshot(name: &str, time: f64, field: &Field, exact: Option<&Field>) -> 
 pub fn snapshot_of_species(
     captions: &Captions,
     time: f64,
-    species: &[(&str, &Field, Option<&Field>)],
+    species: &[(&str, View<'_>, Option<&Field>)],
 ) -> Picture {
     let panels = species.iter().map(|&(species, field, exact)| Panel {
         captions,
@@ -39,7 +39,7 @@ pub fn snapshot_of_species(
 }
 
 /// The values that a snapshot shows. In 1D the exact ones follow, as NaN where there are none.
-pub(crate) fn shown(field: &Field, exact: Option<&Field>) -> Vec<f64> {
+pub(crate) fn shown(field: View<'_>, exact: Option<&Field>) -> Vec<f64> {
     let mut values = section(field);
     if field.grid().dimensions() == 1 {
         values.extend(exact.map_or(&[][..], Field::values));

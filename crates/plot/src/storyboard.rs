@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
-use mesh::{Field, Grid};
+use mesh::{Field, Grid, View};
 
 use crate::captions::Captions;
 use crate::gif::Gif;
@@ -37,7 +37,7 @@ impl Storyboard {
     pub fn add(
         &mut self,
         time: f64,
-        fields: &[(&Field, Option<&Field>)],
+        fields: &[(View<'_>, Option<&Field>)],
         store: impl FnOnce(&[f64]) -> io::Result<()>,
     ) -> io::Result<()> {
         if fields.is_empty() || fields.len() != self.species.len() {

@@ -79,7 +79,7 @@ fn stretched_cells_lie_where_they_are_and_solid_ones_are_grey() {
 fn each_species_has_a_panel_of_its_own_with_the_solid_shaded() {
     let grid = grid(&[10]).with_solid(|[x, _, _]| x < 2.0).unwrap();
     let field = sampled(&grid, |[x, _, _]| x);
-    let species = [("a<b", &field, None), ("c", &field, Some(&field))];
+    let species = [("a<b", (&field).into(), None), ("c", (&field).into(), Some(&field))];
     let svg = snapshot_of_species(&plot::Captions::new("both"), 1.0, &species).svg();
     assert!([">a&lt;b<", ">c<", ">exact<"].iter().all(|text| svg.matches(text).count() == 1));
     let [lefts, tops] = [" x=\"", " y=\""].map(|name| image_attributes(&svg, name));

@@ -1,4 +1,6 @@
-//! The integral of a term over a grid, a row of cells at a time, so that no field is copied.
+//! The integral of a term over a grid, a row of cells at a time, so that a lone owner copies no field.
+
+use std::borrow::Cow;
 
 use equation::{Points, Term, Variable};
 use mesh::{Field, Grid};
@@ -6,7 +8,7 @@ use mesh::{Field, Grid};
 use crate::cut_cell::CutCell;
 use crate::line::Line;
 use crate::nodes::{GAUSS, GAUSS_WEIGHTS, SIMPSON, SIMPSON_WEIGHTS, dot, quadratic};
-use crate::window::Window;
+use crate::window::{REACH, Window};
 
 /// The integrand jumps in a cell if two rules differ by this part of its spread there. A jump that
 /// cuts off one corner of a box makes 1/216.
@@ -26,18 +28,24 @@ pub(crate) fn species_read(term: &Term) -> Vec<usize> {
     numbers
 }
 
-pub(crate) fn integral(
+pub(crate) fn integral<'a>(
     grid: &Grid,
     lines: &[Line],
     term: &Term,
-    fields: &[&Field],
+    fields: &[&'a Field],
     time: f64,
 ) -> f64 {
     let read = species_read(term);
-    let averages = fields
-        .iter()
-        .enumerate()
-        .map(|(number, field)| if read.contains(&number) { field.values() } else { &[] });
+    let whole =
+        grid.whole().with(grid.whole().slabs().with_halo(REACH, false), grid.whole().plane_cells());
+    let held =
+        |(number, field): (usize, &&'a Field)| match (read.contains(&number), whole.is_divided()) {
+            (false, _) => Cow::Borrowed(&[][..]),
+            (true, false) => Cow::Borrowed(field.values()),
+            (true, true) => Cow::Owned(field.with_halo(&whole)),
+        };
+    let (grid, averages) =
+        (&grid.held_as(&whole), Vec::from_iter(fields.iter().enumerate().map(held)));
     let last = &lines[lines.len() - 1];
     let along = [GAUSS, SIMPSON].map(|offsets| {
         (0..last.cells()).flat_map(|cell| offsets.map(|at| last.coordinate(cell, at))).collect()
@@ -45,7 +53,7 @@ pub(crate) fn integral(
     let volumes = grid.relative_volumes();
     let mut sum =
         Sum { grid, lines, term, time, along, volumes, largest: 0.0, suspects: Vec::new() };
-    let smooth = sum.over(0, 0, &averages.collect::<Vec<_>>());
+    let smooth = sum.over(0, 0, &averages.iter().map(AsRef::as_ref).collect::<Vec<_>>());
     (smooth + sum.corrections()) * grid.cell_volume()
 }
 
@@ -98,13 +106,16 @@ impl Sum<'_> {
             return self.over_row(first, &blocks.iter().map(at_nodes).collect::<Vec<_>>());
         }
         let stride: usize = self.grid.shape()[axis + 1..].iter().product();
-        let slice = |index: usize| {
+        let (grid, cells, lowest) =
+            (self.grid, self.grid.shape()[axis], self.grid.index_on(axis, 0));
+        let mut slice = |index: usize| {
             let cut = |blocks: &&[f64]| {
-                let mut slices = vec![0.0; 3 * blocks.len() / line.cells()];
-                let pairs = blocks.chunks(line.cells() * stride).zip(slices.chunks_mut(3 * stride));
+                let mut slices = vec![0.0; 3 * blocks.len() / cells];
+                let pairs = blocks.chunks(cells * stride).zip(slices.chunks_mut(3 * stride));
                 for (block, slices) in pairs {
                     for place in 0..stride {
-                        let values = nodes(line, index, |at| block[at * stride + place]);
+                        let values =
+                            nodes(line, lowest + index, |at| block[(at - lowest) * stride + place]);
                         (0..3).for_each(|node| slices[node * stride + place] = values[node]);
                     }
                 }
@@ -114,7 +125,20 @@ impl Sum<'_> {
             let slices: Vec<&[f64]> = slices.iter().map(Vec::as_slice).collect();
             self.over(axis + 1, first + index * stride, &slices)
         };
-        (0..line.cells()).map(slice).sum()
+        if axis > 0 {
+            return (0..cells).map(slice).sum();
+        }
+        let mut planes = grid.whole().plane_sums();
+        for first in grid.whole().own_cells(grid.cells()).step_by(stride) {
+            planes.add(first, slice(first / stride));
+        }
+        planes.total()
+    }
+
+    /// The indices of a `cell` on the whole grid.
+    fn indices(&self, cell: usize) -> [usize; 3] {
+        let [x, y, z] = self.grid.indices(cell);
+        [self.grid.index_on(0, x), y, z]
     }
 
     /// The sum over a row of cells along the last axis, given each species at all their Gauss's points.
@@ -151,6 +175,7 @@ impl Sum<'_> {
     /// What Gauss's rule has missed in the cells that a jump cuts.
     fn corrections(&self) -> f64 {
         let widest = self.suspects.iter().map(|suspect| suspect.spread).fold(0.0, f64::max);
+        let [widest, largest] = self.grid.whole().maxima([widest, self.largest]);
         let (lines, term, time) = (self.lines, self.term, self.time);
         let corrections = self.suspects.iter().filter_map(|suspect| {
             // The tail of a smooth field can look rough, and is judged beside the rest.
@@ -158,20 +183,23 @@ impl Sum<'_> {
                 term.varies_in_space() && suspect.disagreement > CLEAR_JUMP * suspect.spread;
             let tolerance =
                 TOLERANCE[lines.len() - 1] * if is_clear { suspect.spread } else { widest };
-            let indices = self.grid.indices(suspect.cell);
+            let indices = self.indices(suspect.cell);
             let cell = CutCell { lines, term, time, indices, tolerance };
-            let matters = suspect.disagreement > tolerance.max(NEGLIGIBLE * self.largest);
-            matters.then(|| cell.integral(&suspect.nodes) - suspect.by_gauss)
+            let matters = suspect.disagreement > tolerance.max(NEGLIGIBLE * largest);
+            matters.then(|| (suspect.cell, cell.integral(&suspect.nodes) - suspect.by_gauss))
         });
+        let mut planes = self.grid.whole().plane_sums();
         // Between the points a quadratic can leave the range in which the term is defined.
-        corrections.filter(|correction| correction.is_finite()).sum()
+        corrections
+            .filter(|(_, correction)| correction.is_finite())
+            .for_each(|(cell, correction)| planes.add(cell, correction));
+        planes.total()
     }
 
     /// Applies Gauss's `rule`, 0, or Simpson's, 1, to each cell of a row.
     fn sample(&self, first: usize, states: &[Vec<f64>], rule: usize) -> Vec<Samples> {
         let (offsets, weights) = [(GAUSS, GAUSS_WEIGHTS), (SIMPSON, SIMPSON_WEIGHTS)][rule];
-        let (last, indices, along) =
-            (self.lines.len() - 1, self.grid.indices(first), &self.along[rule]);
+        let (last, indices, along) = (self.lines.len() - 1, self.indices(first), &self.along[rule]);
         let none = Samples { plain_mean: 0.0, true_mean: 0.0, least: f64::MAX, greatest: f64::MIN };
         let (mut found, mut values) = (vec![none; along.len() / 3], vec![0.0; along.len()]);
         for row in 0..3_usize.pow(last as u32) {

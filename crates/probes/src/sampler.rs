@@ -11,6 +11,8 @@ use crate::{integral, point};
 /// Along each axis in turn, a quartic is fitted to five averages over the true volumes. The five
 /// avoid solid cells, and a jump or a kink where they can. A value passes those of the cells next
 /// to it only at a smooth extremum, or on the way to a side.
+///
+/// Where the grid has several owners, all must ask for each value, and all get it.
 #[derive(Debug)]
 pub struct Sampler {
     grid: Grid,
@@ -20,7 +22,7 @@ pub struct Sampler {
 impl Sampler {
     /// Prepares for fields on `grid`.
     pub fn new(grid: &Grid) -> Self {
-        let lines = (0..grid.dimensions()).map(|axis| Line::new(grid, axis)).collect();
+        let lines = (0..grid.dimensions()).map(|axis| Line::new(&grid.entire(), axis)).collect();
         Self { grid: grid.clone(), lines }
     }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::fit::WIDTH;
 
 /// The most cells that a window holds on each side of its own.
-const REACH: usize = WIDTH - 1;
+pub(crate) const REACH: usize = WIDTH - 1;
 
 /// The central stencil is the most accurate, so another must be this many times smoother to be used.
 const SMOOTHER: f64 = 8.0;

@@ -22,14 +22,15 @@ pub fn correct_initial_jumps<'a>(
     [start, end]: [f64; 2],
 ) -> Cow<'a, [f64]> {
     let mut result = Cow::Borrowed(values);
-    let shape = model.grid.shape();
-    for direction in &model.directions {
+    // A cell that gets two moves must add them in the same order, wherever a ring is cut.
+    let seam = model.whole.cell_number(0);
+    let seam = ((model.grid.total_cells() - seam) % model.grid.total_cells()).min(values.len());
+    for (direction, along) in model.directions.iter().zip(model.layouts()) {
         let Some(diffusivity) = &direction.diffusivity else { continue };
-        let (cells, width) = (direction.axis.cells(), direction.axis.width());
-        let stride: usize = shape[direction.index + 1..].iter().product();
-        for cell in 0..values.len() {
+        let (lanes::AxisLayout { cells, stride, .. }, width) = (along, direction.axis.width());
+        for cell in (seam..values.len()).chain(0..seam) {
             let index = cell / stride % cells;
-            if !direction.is_periodic() && !(3..cells - 2).contains(&index) {
+            if !along.is_periodic && !(3..cells - 2).contains(&index) {
                 continue;
             }
             // The three cells on each side of this cell's lower face.
@@ -52,6 +53,9 @@ pub fn correct_initial_jumps<'a>(
                 }
             }
         }
+    }
+    if model.whole.any(matches!(result, Cow::Owned(_))) {
+        model.whole.refresh(result.to_mut());
     }
     result
 }

@@ -4,7 +4,7 @@
 //! its root can be bracketed. The solution has a kink there, so second order loses little.
 
 use equation::{CellSource, Direction, Model};
-use lanes::{largest_magnitude, sum};
+use lanes::largest_magnitude;
 
 use survey::{Speeds, Survey};
 
@@ -33,8 +33,8 @@ impl<'a> JumpingSource<'a> {
         };
         let exchange: f64 = model.directions.iter().zip(&survey.speeds).map(exchange).sum();
         let ends = [survey.range.low, survey.range.high];
-        let strength =
-            ends.map(|u| largest_magnitude(&self.0.in_cells(&vec![u; model.grid.cells()])));
+        let strength = ends
+            .map(|u| model.whole.span(&self.0.in_cells(&vec![u; model.grid.cells()])).magnitude());
         (1.0 / exchange).max(MOST_CHANGE * survey.range.width() / largest_magnitude(&strength))
     }
 
@@ -53,7 +53,7 @@ impl<'a> JumpingSource<'a> {
             let new = implicit.unwrap_or(*u + length * change.midpoint(after[cell]));
             *change = new - std::mem::replace(u, new);
         }
-        sum(&changes)
+        source.whole().sum(&changes)
     }
 }
 
@@ -84,6 +84,6 @@ mod tests {
         for (found, exact) in values.into_iter().zip([0.5, 0.2, 0.0, 0.0, 0.0]) {
             assert!((found - exact).abs() < 1e-6, "{values:?}");
         }
-        assert!((2.2 + gain - sum(&values)).abs() < 1e-15);
+        assert!((2.2 + gain - lanes::sum(&values)).abs() < 1e-15);
     }
 }

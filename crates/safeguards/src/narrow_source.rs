@@ -3,7 +3,7 @@
 use mesh::{Field, GaussRule, Grid};
 
 use equation::{Error, Model, Points, Variable};
-use lanes::{Span, add_scaled, largest_magnitude};
+use lanes::{Slabs, Span, add_scaled};
 use line_step::SourceCorrection;
 
 /// A source counts as narrow if the Gauss points miss this much of its peak in some cell.
@@ -70,10 +70,8 @@ impl NarrowSource {
         let states = &states[..if model.has_reaction() { 2 } else { 1 }];
         let mut averages =
             states.iter().map(|&u| survey(u, when(0.0))).collect::<Result<Vec<_>, _>>()?;
-        if averages
-            .iter()
-            .all(|[exact, missed]| largest_magnitude(missed) <= NARROW * largest_magnitude(exact))
-        {
+        let largest = |values: &[f64]| model.whole.span(values).magnitude();
+        if averages.iter().all(|[exact, missed]| largest(missed) <= NARROW * largest(exact)) {
             return Ok(Self::default());
         }
         if !is_steady {
@@ -94,7 +92,8 @@ impl NarrowSource {
 
     fn gather(model: &Model, states: &[f64], averages: &[[Vec<f64>; 2]], is_steady: bool) -> Self {
         let grid = &model.grid;
-        let peaks: Vec<f64> = averages.iter().map(|[exact, _]| largest_magnitude(exact)).collect();
+        let peaks: Vec<f64> =
+            averages.iter().map(|[exact, _]| model.whole.span(exact).magnitude()).collect();
         let matters = |cell: usize| {
             averages
                 .iter()
@@ -116,26 +115,39 @@ impl NarrowSource {
                     .for_each(|other| are_lost[other] = true);
             }
         }
-        let corrected = (0..grid.cells()).filter(|&cell| are_lost[cell] || matters(cell));
-        let mut corrected: Vec<usize> = corrected.collect();
-        let mut narrow = Self::default();
-        for (axis, (corrections, lines)) in narrow.0.iter_mut().enumerate().take(grid.dimensions())
-        {
-            let line = |cell: usize| line_number(grid, axis, grid.indices(cell));
-            corrected.sort_unstable_by_key(|&cell| (line(cell), cell));
-            for &cell in &corrected {
-                let at = |state: usize| averages[state][usize::from(!are_lost[cell])][cell];
-                let correction = corrections.push_mut(SourceCorrection::default());
-                correction.cell = grid.indices(cell)[axis];
-                correction.kept = f64::from(!are_lost[cell]);
-                (correction.state, correction.value) = (states[0], at(0));
-                if let [low, high] = states {
-                    correction.rate = (at(1) - at(0)) / (high - low);
+        // Each is a cell's number in the whole domain, then what is kept, the value and the rate.
+        let record = |cell: usize| {
+            let at = |state: usize| averages[state][usize::from(!are_lost[cell])][cell];
+            let rate = if let [low, high] = states { (at(1) - at(0)) / (high - low) } else { 0.0 };
+            [model.whole.cell_number(cell) as f64, f64::from(!are_lost[cell]), at(0), rate]
+        };
+        let corrected =
+            model.whole.own_cells(grid.cells()).filter(|&cell| are_lost[cell] || matters(cell));
+        let own: Vec<f64> = corrected.flat_map(record).collect();
+
+        let (entire, mut found) = (grid.entire(), [const { Vec::new() }; 3]);
+        let is_swept = [0, 1, 2].map(|axis| lines_swept_here(model, axis));
+        for owner in 0..model.whole.slabs().owners() {
+            let told = model
+                .whole
+                .told_by(owner, if owner == model.whole.me() { own.clone() } else { Vec::new() });
+            for &[cell, kept, value, rate] in told.as_chunks().0 {
+                let indices = entire.indices(cell as usize);
+                for axis in (0..grid.dimensions())
+                    .filter(|&axis| is_swept[axis][indices[usize::from(axis == 0)]])
+                {
+                    let mut correction = SourceCorrection::default();
+                    (correction.cell, correction.kept) = (indices[axis], kept);
+                    (correction.state, correction.value, correction.rate) =
+                        (states[0], value, rate);
+                    found[axis].push((correction, line_number(grid, axis, indices)));
                 }
-                lines.push(line(cell));
             }
         }
-        narrow
+        Self(found.map(|mut found| {
+            found.sort_unstable_by_key(|(correction, line)| (*line, correction.cell));
+            found.into_iter().unzip()
+        }))
     }
 
     /// The corrections on the line along `axis` through `position`.
@@ -158,6 +170,15 @@ impl NarrowSource {
         let first = lines.partition_point(|&each| each < line);
         &corrections[first..lines.partition_point(|&each| each <= line)]
     }
+}
+
+/// For each place on the first axis across `axis`, whether this owner may sweep the lines there.
+fn lines_swept_here(model: &Model, axis: usize) -> Vec<bool> {
+    let (whole, places) = (&model.whole, model.grid.entire().shape()[usize::from(axis == 0)]);
+    let slabs = Slabs::even(places, whole.slabs().owners()).with_halo(whole.slabs().halo(), true);
+    let mut is_swept = vec![false; places];
+    slabs.runs(slabs.held(whole.me())).for_each(|(_, run)| is_swept[run].fill(true));
+    is_swept
 }
 
 fn line_number(grid: &Grid, axis: usize, mut indices: [usize; 3]) -> usize {

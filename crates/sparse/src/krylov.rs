@@ -3,7 +3,7 @@
 //! The stages of a step coefficient one matrix and have similar solutions, so later stages need few new
 //! vectors. The system is preconditioned on the left, which makes its residual a measure of the error.
 
-use lanes::{Whole, combine, dot, largest_magnitude, sum_chunks};
+use lanes::{Whole, combine, dot, largest_magnitude};
 
 /// The pairs of vectors that are kept.
 const CAPACITY: usize = 14;
@@ -44,7 +44,7 @@ impl Krylov {
         // Squares of the residual itself could overflow or vanish.
         let unit = whole.greatest(largest_magnitude(residual));
         if !unit.is_normal() {
-            return unit.is_finite() && lanes::all_finite(residual);
+            return unit.is_finite() && !whole.any(!lanes::all_finite(residual));
         }
         combine(residual, 1.0 / unit, &[]);
         let goal = tolerance / unit * whole.count(residual).sqrt();
@@ -59,7 +59,7 @@ impl Krylov {
                 self.count < CAPACITY && self.extend(whole, &mut multiply, residual, size);
             if is_extended {
                 let image = &self.images[self.count - 1];
-                coefficients.push(inner(whole, residual, image));
+                coefficients.push(whole.dot(residual, image));
                 combine(residual, 1.0, &[(-coefficients[self.count - 1], image)]);
                 size = norm(whole, residual);
                 continue;
@@ -81,14 +81,14 @@ impl Krylov {
     /// Takes from `vector` its part along each image, and gives the sizes of those parts.
     fn project_out(&self, whole: &Whole, vector: &mut [f64]) -> Vec<f64> {
         let images = &self.images[..self.count];
-        let sums: [f64; CAPACITY] = sum_chunks(vector.len(), |range| {
+        let sums: [f64; CAPACITY] = whole.quick_sums(vector.len(), |range| {
             std::array::from_fn(|k| {
                 images
                     .get(k)
                     .map_or(0.0, |image| dot(&vector[range.clone()], &image[range.start..]))
             })
         });
-        let sums = whole.totals(sums);
+
         let terms: Vec<_> =
             sums.iter().zip(images).map(|(sum, image)| (-sum, &image[..])).collect();
         combine(vector, 1.0, &terms);
@@ -139,12 +139,8 @@ impl Krylov {
     }
 }
 
-fn inner(whole: &Whole, a: &[f64], b: &[f64]) -> f64 {
-    whole.totals(sum_chunks(a.len(), |range| [dot(&a[range.clone()], &b[range])]))[0]
-}
-
 fn norm(whole: &Whole, values: &[f64]) -> f64 {
-    inner(whole, values, values).sqrt()
+    whole.dot(values, values).sqrt()
 }
 
 #[cfg(test)]

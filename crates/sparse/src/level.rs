@@ -60,6 +60,11 @@ impl Level {
         });
         let mut level = Self { axes, seams, inverse_pivots: Vec::new(), diagonal, slab };
         let mut pivots = level.diagonal.clone();
+        // The equations of a halo's outer planes are not whole, so smoothing leaves those planes at 0.
+        let (whole, plane) = (&low_order.whole, low_order.whole.plane_cells());
+        for side in (0..2).filter(|&side| whole.is_cut_at(side)) {
+            pivots[side * (level.diagonal.len() - plane)..][..plane].fill(f64::INFINITY);
+        }
         level.in_slabs(&mut pivots, |start, pivots| level.factor(start, pivots));
         level.inverse_pivots = pivots;
         level

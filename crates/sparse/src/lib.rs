@@ -6,11 +6,13 @@ extern crate lanes;
 mod dense;
 #[cfg(test)]
 mod fixtures;
+mod handover;
 mod krylov;
 mod level;
 mod low_order;
 mod lu;
 mod multigrid;
+mod transfer;
 
 pub use dense::solve_dense;
 pub use krylov::Krylov;

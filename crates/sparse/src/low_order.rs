@@ -3,7 +3,7 @@
 //! It is kept as speeds and conductances, not as a matrix. Coarsening them is then exact in mass,
 //! and takes no differences that could lose a small shift.
 
-use lanes::AxisLayout;
+use lanes::{AxisLayout, Whole};
 
 /// The couplings along one axis. A face has the number of the cell above it, and the first face of
 /// a line is the seam of a ring, or else 0.
@@ -82,13 +82,20 @@ pub struct LowOrder {
     /// The couplings along each axis.
     pub axes: Vec<TwoPoint>,
     /// The shift, less ∂g/∂u.
-    sinks: Vec<f64>,
+    pub(crate) sinks: Vec<f64>,
+    pub(crate) whole: Whole,
 }
 
 impl LowOrder {
     /// The system in which each cell also loses its one of `sinks` for each unit of u.
     pub fn new(axes: Vec<TwoPoint>, sinks: Vec<f64>) -> Self {
-        Self { axes, sinks }
+        Self { axes, sinks, whole: Whole::default() }
+    }
+
+    /// This system as one owner's part of a larger one, with a halo of three planes or more.
+    #[must_use]
+    pub fn part_of(self, whole: &Whole) -> Self {
+        Self { whole: whole.clone(), ..self }
     }
 
     /// What each cell loses for each unit of u, other than to its neighbours.
@@ -119,12 +126,13 @@ impl LowOrder {
     pub fn energy(&self, x: &[f64]) -> f64 {
         let mut weighted = self.losses();
         weighted.iter_mut().zip(x).for_each(|(loss, x)| *loss *= x);
-        let mut energy = lanes::dot(&weighted, x);
+        let mut energy = self.whole.dot(&weighted, x);
         for TwoPoint { along, conductances, .. } in &self.axes {
             let squares = &mut weighted[along.stride..];
             let pairs = x[along.stride..].iter().zip(x);
             squares.iter_mut().zip(pairs).for_each(|(square, (a, b))| *square = (a - b) * (a - b));
-            energy += lanes::dot(squares, &conductances[along.stride..]);
+            weighted[..along.stride].fill(0.0);
+            energy += self.whole.dot(&weighted, conductances);
         }
         energy
     }
@@ -132,14 +140,40 @@ impl LowOrder {
     /// The axes worth coarsening: smoothing cannot work along one that is coupled much more weakly.
     pub(crate) fn strong_axes(&self) -> Vec<bool> {
         const STRONG: f64 = 0.3;
-        let strength = |axis: &TwoPoint| {
-            let sum =
-                lanes::sum(&axis.conductances) + 0.5 * lanes::sum_of_distances(&axis.speeds, 0.0);
-            sum * axis.along.cells as f64 / (axis.along.cells - 1).max(1) as f64
-        };
-        let strengths: Vec<f64> = self.axes.iter().map(strength).collect();
+        let strength =
+            |(axis, TwoPoint { along, conductances, speeds, .. }): (usize, &TwoPoint)| {
+                let [sum] = self.whole.quick_sums(along.total, |cells| {
+                    [lanes::sum(&conductances[cells.clone()])
+                        + 0.5 * lanes::sum_of_distances(&speeds[cells], 0.0)]
+                });
+                let cells = if axis == 0 && self.whole.is_divided() {
+                    self.whole.slabs().planes()
+                } else {
+                    along.cells
+                };
+                sum * cells as f64 / (cells - 1).max(1) as f64
+            };
+        let strengths: Vec<f64> = self.axes.iter().enumerate().map(strength).collect();
         let greatest = lanes::largest_magnitude(&strengths);
         strengths.into_iter().map(|strength| strength > STRONG * greatest).collect()
+    }
+
+    /// The cells along each axis, padded with 1 in front to three.
+    pub(crate) fn shape(&self) -> [usize; 3] {
+        let mut shape = [1; 3];
+        shape
+            .iter_mut()
+            .rev()
+            .zip(self.axes.iter().rev())
+            .for_each(|(cells, axis)| *cells = axis.along.cells);
+        shape
+    }
+
+    /// This system halved along the `strong` axes, of which there must be one.
+    pub(crate) fn coarsened(&self, strong: &[bool]) -> Self {
+        let mut axes = (0..strong.len()).filter(|&axis| strong[axis]);
+        let first = self.halved(axes.next().unwrap_or_default());
+        axes.fold(first, |coarse, axis| coarse.halved(axis))
     }
 
     /// The sums of these equations over pairs of cells along `axis`.
@@ -164,7 +198,7 @@ impl LowOrder {
             }
         };
         let axes = self.axes.iter().zip(AxisLayout::all(counts)).enumerate().map(halve).collect();
-        Self { axes, sinks: pair_sums(&self.sinks, cells, stride) }
+        Self::new(axes, pair_sums(&self.sinks, cells, stride))
     }
 }
 

@@ -4,12 +4,14 @@ mod dissection;
 mod front;
 mod multifrontal;
 
+use lanes::Whole;
+
 use self::multifrontal::Multifrontal;
 use crate::multigrid::Multigrid;
 
-/// A multifrontal LU, ordered by nested dissection.
+/// A multifrontal LU, ordered by nested dissection. Each owner of a grid has the factors of all of it.
 #[derive(Debug)]
-pub struct SparseLu(Multifrontal);
+pub struct SparseLu(Multifrontal, Whole);
 
 impl SparseLu {
     /// The most cells whose factors are affordable, by the number of axes.
@@ -17,13 +19,37 @@ impl SparseLu {
 
     /// The factors of the matrix that `multigrid` is for, unless that is singular.
     pub fn new(multigrid: &Multigrid) -> Option<Self> {
-        let level = multigrid.finest();
-        Multifrontal::new(level.diagonal.len(), &level.entries()).map(Self)
+        let (level, whole) = multigrid.finest();
+        let (own, mut entries) = (whole.own_cells(level.diagonal.len()), level.entries());
+        if whole.is_divided() {
+            let rows = entries.iter().filter(|entry| own.contains(&entry.0));
+            let numbered = rows.flat_map(|&(row, column, value)| {
+                [whole.cell_number(row) as f64, whole.cell_number(column) as f64, value]
+            });
+            let all = whole.gather(numbered.collect());
+            entries = all
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&[row, column, value]| (row as usize, column as usize, value))
+                .collect();
+        }
+        Multifrontal::new(whole.count(&level.diagonal) as usize, &entries)
+            .map(|factors| Self(factors, whole.clone()))
     }
 
     /// Replaces `values` by A⁻¹ `values`.
     pub fn solve(&self, values: &mut [f64]) {
-        self.0.solve(values);
+        let Self(factors, whole) = self;
+        if !whole.is_divided() {
+            return factors.solve(values);
+        }
+        let mut all = whole.gather(whole.own(values).to_vec());
+        factors.solve(&mut all);
+        values
+            .iter_mut()
+            .enumerate()
+            .for_each(|(cell, value)| *value = all[whole.cell_number(cell)]);
     }
 }
 

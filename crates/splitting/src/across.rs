@@ -284,6 +284,8 @@ pub(crate) struct Planes<'a, Lines> {
     pub(crate) span: &'a TileRange,
     pub(crate) lines: Lines,
     pub(crate) memory: &'a mut Buffers,
+    /// That of the [`WeightedSums`] of its rows.
+    pub(crate) tally_stride: usize,
 }
 
 impl<Lines: SlotOperator> SlotOperator for Planes<'_, Lines> {
@@ -299,7 +301,7 @@ impl<Lines: SlotOperator> SlotOperator for Planes<'_, Lines> {
         let (QuadraturePoint { position, row, weight }, span) = (point, self.span);
         let (values, tallies) = sums.row(row);
         let length = values.len() / span.lines.len();
-        let rows = &mut WeightedSums { values, length, tallies, tally_stride: 0 };
+        let rows = &mut WeightedSums { values, length, tallies, tally_stride: self.tally_stride };
         let slots = Slots { span, values: plane, position, weight };
         self.direction.integrate(slots, &mut self.lines, rows, self.memory)
     }

@@ -8,6 +8,7 @@ mod spin_wait;
 mod sweep;
 mod tile;
 mod transpose;
+mod whole_lines;
 
 pub use across::Across;
 pub use operator::LineOperator;

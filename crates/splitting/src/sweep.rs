@@ -2,7 +2,8 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use mesh::{GaussRule, Grid};
+use lanes::Slabs;
+use mesh::{Extension, GaussRule, Grid};
 use ndarray::{ArrayView3, ArrayViewMut3, Axis};
 use rayon::prelude::*;
 
@@ -10,6 +11,7 @@ use crate::across::{Across, Buffers, Planes, Slots, Transverse, WeightedSums, ad
 use crate::operator::{LineOperator, Queue, QueueBuffers};
 use crate::spin_wait::SpinWait;
 use crate::tile::{TileRange, gather, scatter};
+use crate::whole_lines::{Bundle, Bundles, Sharing};
 
 /// The planes and rows of a tile. They do not depend on the threads, so neither does any sum.
 const TILE: [usize; 2] = [8, 16];
@@ -17,12 +19,42 @@ const TILE: [usize; 2] = [8, 16];
 /// Those of a tile with centre lines, which must also advance three slots on each side of it.
 const CENTRED_TILE: [usize; 2] = [24, 56];
 
+/// The lines that ghosts are extrapolated from, which a tile and its halo must have.
+const EXTRAPOLATED_FROM: usize = 4;
+
+const SIZED: &str = "a bundle has the cells of its lines";
+
 /// Sweeps fields on one grid, in parallel, and keeps the memory for it.
 #[derive(Debug)]
 pub struct Sweeper<Scratch> {
     grid: Grid,
     rules: [GaussRule; 4],
     idle: Mutex<Vec<Workspace<Scratch>>>,
+    bundles: Mutex<Bundles>,
+}
+
+/// What the tiles of one sweep share. Views are indexed [plane, row, cell].
+struct Pass<'a, Operator> {
+    operator: &'a Operator,
+    directions: [Transverse<'a>; 2],
+    ends: [[Extension; 2]; 2],
+    /// That of the whole grid in memory, and the order in which a view takes those axes.
+    shape: [usize; 3],
+    order: [usize; 3],
+    /// The first side of a tile that is an axis of the grid. Owners share out the lines along it.
+    shared: usize,
+}
+
+impl<Operator> Pass<'_, Operator> {
+    fn most_lines(&self, side: usize) -> usize {
+        (if self.directions[side].has_centres { CENTRED_TILE } else { TILE })[side]
+    }
+
+    /// The neighbours that so many `lines` need on each `side`.
+    fn halo(&self, side: usize, lines: usize) -> usize {
+        let halo = self.directions[side].halo();
+        if halo == 0 { 0 } else { halo.max(EXTRAPOLATED_FROM.saturating_sub(lines)) }
+    }
 }
 
 #[derive(Debug, Default)]
@@ -37,13 +69,21 @@ struct Workspace<Scratch> {
 impl<Scratch: Default + Send> Sweeper<Scratch> {
     /// A sweeper for fields on `grid`.
     pub fn new(grid: &Grid) -> Self {
-        Self { grid: grid.clone(), rules: [1, 2, 3, 4].map(GaussRule::new), idle: Mutex::default() }
+        Self {
+            grid: grid.clone(),
+            rules: [1, 2, 3, 4].map(GaussRule::new),
+            idle: Mutex::default(),
+            bundles: Mutex::default(),
+        }
     }
 
     /// Applies `operator` along `axis` of `old` and puts the new averages in `new`.
     ///
     /// The tallies are integrated over the other axes. Results, and which error is returned, are
     /// the same for any number of threads.
+    ///
+    /// A part of a grid must have a halo of six planes, which `new` gets too. Results are the same for
+    /// any number of owners, but only those whose lines fail get an error.
     ///
     /// # Panics
     /// If the grid has no such axis, or `old` is not a field on it.
@@ -65,8 +105,9 @@ impl<Scratch: Default + Send> Sweeper<Scratch> {
 
         // A missing axis goes first, so that a tile's rows always lie along an axis of the grid.
         let missing = 3 - dimensions;
-        let shape = [0, 1, 2]
-            .map(|slot: usize| slot.checked_sub(missing).map_or(1, |a| self.grid.shape()[a]));
+        let shape = [0, 1, 2].map(|slot: usize| {
+            slot.checked_sub(missing).map_or(1, |a| self.grid.axes()[a].cells())
+        });
         let order = [[1, 2, 0], [0, 2, 1], [0, 1, 2]][axis + missing];
         let directions = [order[0], order[1]].map(|slot: usize| {
             let axis = slot.checked_sub(missing);
@@ -82,34 +123,102 @@ impl<Scratch: Default + Send> Sweeper<Scratch> {
                 tolerance: across.resolved * across.weno.scale(),
             }
         });
-        let old = ArrayView3::from_shape(shape, old).expect("checked above").permuted_axes(order);
+        let ends =
+            directions.each_ref().map(|each| across.ends[each.axis.map_or(0, |(index, _)| index)]);
+        let pass = Pass { operator, directions, ends, shape, order, shared: missing };
+
+        let (whole, lines) = (self.grid.whole(), shape[order[missing]]);
+        let (mut tallies, mut outcome) = (vec![[0.0; TALLIES]; lines], Ok(()));
+        let mut advance = |bundle: Bundle<'_>| {
+            if outcome.is_ok() {
+                outcome = self.sweep_bundle(&pass, bundle, &mut tallies);
+            }
+        };
+        if !whole.is_divided() {
+            advance(Bundle { rows: 0..lines, held: 0..lines as isize, old, new });
+        } else if axis > 0 {
+            let new = &mut new[whole.own_cells(old.len())];
+            advance(Bundle { rows: whole.slabs().own(whole.me()), held: whole.held(), old, new });
+        } else {
+            let is_ring = ends[missing][0] == Extension::Periodic;
+            let rows = Slabs::even(lines, whole.slabs().owners())
+                .with_halo(pass.halo(missing, 1), is_ring);
+            // In 2D a bundle must have tiles for many threads, whose number may differ among the owners.
+            let most_in_a_bundle =
+                pass.most_lines(missing).max(missing * lines / rows.owners() / 4);
+            let mut memory = self.bundles.lock().unwrap_or_else(PoisonError::into_inner);
+            Sharing { whole, rows, most_in_a_bundle }.advance(old, new, &mut memory, advance);
+        }
+        whole.refresh(new);
+        whole.add_up(tallies.as_flattened_mut());
+
+        let area = self.grid.cell_volume() / self.grid.axes()[axis].width();
+        let mut total = [0.0; TALLIES];
+        tallies.iter().for_each(|tally| add_weighted(&mut total, area, tally));
+        outcome.map(|()| total)
+    }
+
+    /// Advances the lines of `bundle`, and adds to the `tallies` of each place on the shared side.
+    fn sweep_bundle<const TALLIES: usize, Operator: LineOperator<TALLIES, Scratch = Scratch>>(
+        &self,
+        pass @ &Pass { operator, ref directions, shape, order, shared, .. }: &Pass<'_, Operator>,
+        Bundle { rows, held, old, new }: Bundle<'_>,
+        tallies: &mut [[f64; TALLIES]],
+    ) -> Result<(), Operator::Error> {
+        let shaped = |lines: usize| {
+            let mut shape = shape;
+            shape[order[shared]] = lines;
+            shape
+        };
+        let old =
+            ArrayView3::from_shape(shaped(held.len()), old).expect(SIZED).permuted_axes(order);
         let new =
-            ArrayViewMut3::from_shape(shape, new).expect("resized above").permuted_axes(order);
+            ArrayViewMut3::from_shape(shaped(rows.len()), new).expect(SIZED).permuted_axes(order);
         // Tiles have a number of rows whose Gauss lines fill whole batches.
         let (batch, points) = (operator.batch().max(1), directions[1].rule.nodes().len());
         let grain = if batch % points == 0 { batch / points } else { batch };
-        let most =
-            [0, 1].map(|side| if directions[side].has_centres { CENTRED_TILE } else { TILE }[side]);
-        let tiles: Vec<_> = cut(new, 0, [most[0], 1, 2])
+        // A bundle of a sweep with several owners has one tile's planes, and is shared out by its rows.
+        let planes_multiple = if self.grid.whole().is_divided() { 1 } else { 2 };
+        let tiles: Vec<_> = cut(new, 0, [pass.most_lines(0), 1, planes_multiple])
             .flat_map(|(plane, slab)| {
-                cut(slab, 1, [most[1], grain, 1 + missing])
+                cut(slab, 1, [pass.most_lines(1), grain, 1 + shared])
                     .map(move |(row, tile)| ([plane, row], tile))
             })
             .collect();
-        let sweep_tile = |(first, tile): ([usize; 2], ArrayViewMut3<'_, f64>)| {
+        // Each tile has tallies of its own, which are added up in order.
+        let places = Vec::from_iter(
+            tiles
+                .iter()
+                .map(|(first, tile)| (rows.start + first[shared], tile.len_of(Axis(shared)))),
+        );
+        let mut parts = vec![[0.0; TALLIES]; places.iter().map(|place| place.1).sum()];
+        let mut rest = &mut parts[..];
+        let tiles = Vec::from_iter(
+            tiles
+                .into_iter()
+                .zip(&places)
+                .map(|(tile, place)| (tile, rest.split_off_mut(..place.1).expect(SIZED))),
+        );
+        let sweep_tile = |((mut first, tile), tallies): (
+            ([usize; 2], ArrayViewMut3<'_, f64>),
+            &mut [[f64; TALLIES]],
+        )| {
+            first[shared] += rows.start;
             let spans = [0, 1].map(|side| TileRange {
                 lines: first[side]..first[side] + tile.len_of(Axis(side)),
-                halo: directions[side].halo(),
-                total: old.len_of(Axis(side)),
-                ends: across.ends[directions[side].axis.map_or(0, |(index, _)| index)],
+                halo: pass.halo(side, tile.len_of(Axis(side))),
+                total: shape[order[side]],
+                first_held: (side == shared && self.grid.whole().is_divided())
+                    .then_some(held.start),
+                ends: pass.ends[side],
             });
             self.with_workspace(|work| {
-                gather(old, &spans, across.weno.scale(), &mut work.tile);
-                work.advance(&directions, &spans, operator, tile)
+                gather(old, &spans, directions[0].weno.scale(), &mut work.tile);
+                work.advance(directions, (&spans, shared), operator, tile, tallies)
             })
         };
         // Handing work to a lone thread would only cost time.
-        let tallies: Vec<_> = if rayon::current_num_threads() == 1 {
+        let outcomes: Vec<_> = if rayon::current_num_threads() == 1 {
             tiles.into_iter().map(sweep_tile).collect()
         } else {
             let spin_wait = SpinWait::new(tiles.len());
@@ -119,12 +228,9 @@ impl<Scratch: Default + Send> Sweeper<Scratch> {
                 .map(|tile| spin_wait.run(|| sweep_tile(tile)))
                 .collect()
         };
-        let area = self.grid.cell_volume() / self.grid.axes()[axis].width();
-        let mut total = [0.0; TALLIES];
-        for tally in tallies {
-            add_weighted(&mut total, area, &tally?);
-        }
-        Ok(total)
+        let lines = places.into_iter().flat_map(|(first, count)| first..first + count);
+        lines.zip(&parts).for_each(|(line, part)| add_weighted(&mut tallies[line], 1.0, part));
+        outcomes.into_iter().collect()
     }
 
     fn with_workspace<T>(&self, task: impl FnOnce(&mut Workspace<Scratch>) -> T) -> T {
@@ -137,14 +243,16 @@ impl<Scratch: Default + Send> Sweeper<Scratch> {
 }
 
 impl<Scratch> Workspace<Scratch> {
-    /// Advances the lines that were gathered, and puts them in `tile`.
+    /// Advances the lines that were gathered, and puts them in `tile`. Adds to the `tallies` of each place on the
+    /// `shared` side.
     fn advance<const TALLIES: usize, Operator: LineOperator<TALLIES, Scratch = Scratch>>(
         &mut self,
         [outer, inner]: &[Transverse<'_>; 2],
-        [planes, rows]: &[TileRange; 2],
+        ([planes, rows], shared): (&[TileRange; 2], usize),
         operator: &Operator,
         mut tile: ArrayViewMut3<'_, f64>,
-    ) -> Result<[f64; TALLIES], Operator::Error> {
+        tallies: &mut [[f64; TALLIES]],
+    ) -> Result<(), Operator::Error> {
         let Self { tile: values, across: [outer_memory, memory], queue, result, scratch } = self;
         let cells = tile.len_of(Axis(2));
         let length = rows.lines.len() * cells;
@@ -154,19 +262,26 @@ impl<Scratch> Workspace<Scratch> {
         {
             result.extend_from_slice(&plane[rows.halo * cells..][..length]);
         }
-        let mut total = [0.0; TALLIES];
+
+        let [outer_stride, tally_stride] =
+            [0, 1].map(|side| if side == shared { TALLIES } else { 0 });
         let lines = Queue { operator, batch: operator.batch(), scratch, memory: queue };
         // In 2D `outer` is the missing axis: one plane, which is handed on to `inner` as it is.
         outer.integrate(
             Slots { span: planes, values, position: [0.0; 3], weight: 1.0 },
-            &mut Planes { direction: inner, span: rows, lines, memory },
-            &mut WeightedSums { values: result, length, tallies: &mut total, tally_stride: 0 },
+            &mut Planes { direction: inner, span: rows, lines, memory, tally_stride },
+            &mut WeightedSums {
+                values: result,
+                length,
+                tallies: tallies.as_flattened_mut(),
+                tally_stride: outer_stride,
+            },
             outer_memory,
         )?;
         for (plane, rows) in result.chunks_exact(length).enumerate() {
             scatter(rows, plane, &mut tile);
         }
-        Ok(total)
+        Ok(())
     }
 }
 
@@ -179,7 +294,7 @@ fn cut(
 ) -> impl Iterator<Item = (usize, ArrayViewMut3<'_, f64>)> {
     // An even number of equal tiles keeps two threads equally busy on a small grid.
     let lines = view.len_of(Axis(side));
-    // The last tile takes the odd lines: by themselves they could be too few to extrapolate from.
+    // The last tile takes the odd lines.
     let grains = (lines / grain).max(1);
     let count = lines.div_ceil(most).next_multiple_of(multiple).min(grains);
     let mut rest = Some(view);

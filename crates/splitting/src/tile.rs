@@ -18,6 +18,8 @@ pub(crate) struct TileRange {
     pub(crate) halo: usize,
     /// The lines of the whole grid on this axis.
     pub(crate) total: usize,
+    /// The first line of the field, if that has only some. On a ring they run on past the ends.
+    pub(crate) first_held: Option<isize>,
     pub(crate) ends: [Extension; 2],
 }
 
@@ -47,10 +49,20 @@ impl TileRange {
         }
     }
 
+    /// Where the field has that line.
+    fn stored(&self, slot: usize) -> Option<usize> {
+        let (source, Some(first)) = (self.source(slot)?, self.first_held) else {
+            return self.source(slot);
+        };
+        let line =
+            if self.ends[0] == Extension::Periodic { self.line(slot) } else { source as isize };
+        Some((line - first) as usize)
+    }
+
     /// The runs of slots that hold consecutive lines: the first slot of each, and its lines.
     fn runs(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
         let mut sources =
-            (0..self.slots()).filter_map(|slot| Some((slot, self.source(slot)?))).peekable();
+            (0..self.slots()).filter_map(|slot| Some((slot, self.stored(slot)?))).peekable();
         std::iter::from_fn(move || {
             let (slot, first) = sources.next()?;
             let mut end = first + 1;
@@ -93,7 +105,7 @@ pub(crate) fn gather(
     let plane_length = rows.slots() * cells;
     tile.resize(planes.slots() * plane_length, 0.0);
     for (slot, plane) in tile.chunks_exact_mut(plane_length).enumerate() {
-        let Some(source) = planes.source(slot) else { continue };
+        let Some(source) = planes.stored(slot) else { continue };
         let source = field.index_axis(Axis(0), source);
         for (slot, lines) in rows.runs() {
             let (source, plane) = (source.slice(s![lines, ..]), &mut plane[slot * cells..]);
@@ -154,8 +166,9 @@ mod tests {
             ([Extension::Constant, Extension::Extrapolated], [1.0, 1.0, 6.0, 7.0]),
             ([Extension::Extrapolated, Extension::Zero], [-1.0, 0.0, 0.0, 0.0]),
         ] {
-            let planes = TileRange { lines: 0..1, halo: 0, total: 1, ends };
-            let ranges = [planes, TileRange { lines: 0..5, halo: 2, total: 5, ends }];
+            let planes = TileRange { lines: 0..1, halo: 0, total: 1, first_held: None, ends };
+            let ranges =
+                [planes, TileRange { lines: 0..5, halo: 2, total: 5, first_held: None, ends }];
             for field in [&lines, &across_memory] {
                 let mut tile = Vec::new();
                 gather(field.view(), &ranges, 1.0, &mut tile);

@@ -5,7 +5,7 @@
 //! the same equation, so the sweeps carry u less its background level.
 
 use equation::{Condition, Model, Points, Sites, Tally, Variable};
-use lanes::{Span, add_scaled};
+use lanes::{Span, Whole, add_scaled};
 use mesh::GaussRule;
 
 use crate::speeds::Survey;
@@ -22,15 +22,16 @@ pub fn background(model: &Model, values: &[f64]) -> f64 {
     if model.dimensions() == 1 || !model.is_linear() || !compresses {
         return 0.0;
     }
-    median(values)
+    median(&model.whole, values)
 }
 
 /// The median of `values`, or 0 if it is negligible beside their range.
-pub fn median(values: &[f64]) -> f64 {
-    let mut sample: Vec<f64> = values.iter().step_by((values.len() >> 16) | 1).copied().collect();
+pub fn median(whole: &Whole, values: &[f64]) -> f64 {
+    let cells = whole.every((whole.count(values) as usize >> 16) | 1, values.len());
+    let mut sample = whole.gather(cells.map(|cell| values[cell] + 0.0).collect());
     sample.sort_unstable_by(f64::total_cmp);
     let median = sample[(sample.len() - 1) / 2].midpoint(sample[sample.len() / 2]);
-    if median.abs() > 1e-9 * Span::of(values).width() { median } else { 0.0 }
+    if median.abs() > 1e-9 * whole.span(values).width() { median } else { 0.0 }
 }
 
 /// The mass that the flow would bring in through each side between two times, if u were 1. Terms are read
@@ -51,7 +52,7 @@ pub fn side_flows(
         };
         for (side, flow) in flows.sides[direction.index].iter_mut().enumerate() {
             let plane = direction.on_side(side, [0.0; 3])[direction.index];
-            let sites = Sites::cells(&model.grid).on_planes(direction.index, vec![plane]);
+            let sites = Sites::cells(&model.grid.entire()).on_planes(direction.index, vec![plane]);
             let at = |node: f64| {
                 lanes::sum(
                     &sites
@@ -106,7 +107,7 @@ impl Survey {
             .map(|each| self.speeds[each.index].changes[each.index] / each.axis.width())
             .sum();
         let limit = 1e-6 * scale + 1e-11 * self.cells_per_time(model);
-        model.lines(0, 4, |_| true).into_iter().all(|line| {
+        let holds = model.whole.share_of(model.lines(0, 4, |_| true)).all(|line| {
             divergence.fill(0.0);
             for direction in &model.directions {
                 let Some(flux) =
@@ -134,6 +135,7 @@ impl Survey {
                 }
             }
             divergence.iter().all(|divergence| divergence.abs() <= limit)
-        })
+        });
+        !model.whole.any(!holds)
     }
 }

@@ -15,7 +15,7 @@ pub fn envelope(model: &Model, values: &[f64]) -> Span {
     let range = model.whole.span(values);
     let low = -highest(model, range, &|cell| -values[cell], -range.low);
     let high = highest(model, range, &|cell| values[cell], range.high);
-    let Span { low, high } = model.whole.join(Span { low, high });
+
     // The far tail of a blob is as good as 0.
     let (faint, rounding) = (1e-6 * range.width(), 1e-14 * range.width());
     Span {
@@ -26,8 +26,12 @@ pub fn envelope(model: &Model, values: &[f64]) -> Span {
 
 fn highest(model: &Model, range: Span, value: &dyn Fn(usize) -> f64, greatest: f64) -> f64 {
     let rounding = 1e-12 * range.width();
-    let mut highest = greatest;
-    for cell in (0..model.grid.cells()).filter(|&c| value(c) >= greatest - NEAR * range.width()) {
+    let (mut highest, mut has_plateau) = (greatest, false);
+    for cell in model
+        .whole
+        .own_cells(model.grid.cells())
+        .filter(|&c| value(c) >= greatest - NEAR * range.width())
+    {
         let own = value(cell);
         let (mut margin, mut is_plateau) = (0.0, own >= greatest - rounding);
         for direction in &model.directions {
@@ -38,11 +42,12 @@ fn highest(model: &Model, range: Span, value: &dyn Fn(usize) -> f64, greatest: f
         }
         // The rim of a plateau can look like a peak, and is none.
         if is_plateau {
-            return greatest;
+            has_plateau = true;
+            break;
         }
         highest = highest.max(own + margin);
     }
-    highest
+    if model.whole.any(has_plateau) { greatest } else { model.whole.greatest(highest) }
 }
 
 /// How far the function may rise above the middle one of five averages. A kink between two cells is the

@@ -35,18 +35,20 @@ pub(crate) fn guaranteed_bounds(
         .chain(Side::of_solids(model))
         .collect();
     let data = sides.iter().fold(initial, |data, side| data.join(side.imposed_values(&times)));
+    let (data, whole) = (model.whole.join(data), &model.whole);
+    let has_side_that = |test: &dyn Fn(&Side<'_>) -> bool| whole.any(sides.iter().any(test));
     let bound = |outward: f64, level: f64| {
         let is_inward = |push: Span| push.times(outward).high <= 0.0;
         let source_allows = |level: f64| source.is_mixed() || is_inward(source.span(level, &times));
         let sides_allow =
-            |level: f64| sides.iter().all(|side| is_inward(side.pushes(level, &times)));
+            |level: f64| !has_side_that(&|side| !is_inward(side.pushes(level, &times)));
         let holds = |level: &f64| {
             source_allows(*level)
                 && sides_allow(*level)
                 && is_inward(compression(model, *level, signals))
         };
         // Where the data's own end is not kept, a reaction's limit may be, or else their sign.
-        let has_law = sides.iter().any(|side| side.condition.is_nonlinear());
+        let has_law = has_side_that(&|side| side.condition.is_nonlinear());
         let has_limit = (source.is_nonlinear() || has_law) && level.is_finite() && times.len() == 1;
         let scale = [data.width(), level.abs(), 1.0]
             .into_iter()
@@ -65,7 +67,7 @@ pub(crate) fn guaranteed_bounds(
     };
     // What other species feed in is not known beforehand, so the caller reviews these bounds at each step.
     if model.is_fed_by_species() {
-        let has_law = sides.iter().any(|side| side.condition.terms().any(Term::reads_species));
+        let has_law = has_side_that(&|side| side.condition.terms().any(Term::reads_species));
         let low = if data.low >= 0.0 { bound(-1.0, 0.0) } else { f64::NEG_INFINITY };
         return Span { low, high: if has_law { f64::INFINITY } else { bound(1.0, data.high) } };
     }
@@ -103,8 +105,11 @@ pub(crate) fn still_guaranteed(
     source.set_time(time);
     let mut bound = |outward: f64, level: f64| {
         let holds = |&level: &f64| {
-            let push =
-                Span::of(&source.in_cells(&vec![level; model.grid.cells()])).times(outward).high;
+            let push = model
+                .whole
+                .span(&source.in_cells(&vec![level; model.grid.cells()]))
+                .times(outward)
+                .high;
             push * run <= ROUNDING * level.abs()
         };
         let levels = [level, 0.0].into_iter().take(1 + usize::from(outward * level < 0.0));
@@ -130,10 +135,12 @@ fn compression(model: &Model, level: f64, signals: &Signals) -> Span {
     for time in signals.probe_times().into_iter().take(times) {
         let (mut gains, mut strain, mut speed) = (vec![0.0; grid.cells()], 0.0_f64, 0.0_f64);
         for (direction, flux) in fluxes() {
-            let (axis, cells) = (&direction.axis, direction.axis.cells());
+            let (axis, cells) = (&direction.axis, grid.shape()[direction.index]);
             let (term, scale) = flux.function().map_or((flux.speed(), level), |term| (term, 1.0));
-            let last = if direction.is_periodic() { 0 } else { cells };
-            let faces = (0..cells).chain([last]).map(|face| axis.face(face)).collect();
+            let index = |cell: usize| grid.index_on(direction.index, cell);
+            let last =
+                (index(cells - 1) + 1) % (axis.cells() + usize::from(!direction.is_periodic()));
+            let faces = (0..cells).map(index).chain([last]).map(|face| axis.face(face)).collect();
             let sites = Sites::cells(grid).on_planes(direction.index, faces);
             let fluxes = sites.quadrature(&term.at_state(level), time, &rule).means;
             let (stride, scale) = (model.stride(direction.index), scale / axis.width());
@@ -151,10 +158,11 @@ fn compression(model: &Model, level: f64, signals: &Signals) -> Span {
             .zip(model.true_grid.solid())
             .filter(|(_, solid)| **solid)
             .for_each(|(gain, _)| *gain = 0.0);
+        let [strain, speed] = model.whole.maxima([strain, speed]);
         let run = signals.horizon[1] - signals.horizon[0];
         let noise = SOLENOIDAL * strain.max(if run > 0.0 { level.abs() / run } else { 0.0 })
             + 1e-14 * speed;
-        let Span { low, high } = Span::of(&gains);
+        let Span { low, high } = model.whole.span(&gains);
         span = [low, high].into_iter().filter(|end| end.abs() > noise).fold(span, Span::with);
     }
     span

@@ -12,12 +12,13 @@ pub fn reaction_rates(model: &Model, values: &[f64], time: f64) -> Span {
         return Span::EMPTY.with(0.0);
     };
     let nudge = (1e-6 * model.whole.span(values).magnitude()).max(1e-290);
-    let rate = |(cell, &u): (usize, &f64)| {
+    let rate = |cell: usize| {
+        let u = values[cell];
         let at = |u| source.at(u, model.grid.centre(cell), time);
         // At the edge of its domain a source has a slope on one side only.
         let slopes = [(at(u + nudge) - at(u)) / nudge, (at(u) - at(u - nudge)) / nudge];
         slopes.into_iter().find(|slope| !slope.is_nan()).unwrap_or(f64::INFINITY)
     };
-    let cells = values.iter().enumerate().step_by((values.len() / SAMPLES) | 1);
+    let cells = model.whole.every((model.grid.total_cells() / SAMPLES) | 1, values.len());
     model.whole.join(cells.map(rate).fold(Span::EMPTY, Span::with))
 }

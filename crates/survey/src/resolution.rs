@@ -3,7 +3,7 @@
 use equation::{
     Condition, Derived, Direction, Evaluate, Jump, Model, Place, Points, Sites, Term, Variable,
 };
-use lanes::{Span, index_of_largest};
+use lanes::Span;
 use mesh::{AXIS_NAMES, Axis, Grid, Weight};
 
 use crate::surveyor::Surveyor;
@@ -65,8 +65,9 @@ pub fn unresolved_shock(
     })
 }
 
+/// `cell` is its number in the whole domain, as it is in all that follows.
 fn place(model: &Model, cell: usize) -> String {
-    Place(&model.place(model.grid.centre(cell))).to_string()
+    Place(&model.place_of(cell)).to_string()
 }
 
 /// The cell after the greatest difference between neighbours, and their axis.
@@ -74,14 +75,22 @@ fn steepest(model: &Model, values: &[f64]) -> (usize, usize) {
     let mut steepest = (0.0, 0, 0);
     for direction in &model.directions {
         let (stride, cells) = (model.stride(direction.index), direction.axis.cells());
-        for cell in (stride..values.len()).filter(|cell| cell / stride % cells > 0) {
+        for cell in model
+            .whole
+            .own_cells(values.len())
+            .filter(|&cell| model.whole.cell_number(cell) / stride % cells > 0)
+        {
             let difference = (values[cell] - values[cell - stride]).abs();
             if difference > steepest.0 {
                 steepest = (difference, cell, direction.index);
             }
         }
     }
-    (steepest.1, steepest.2)
+    // Of equal differences, that on the first axis counts.
+    let is_steepest = steepest.0 == model.whole.greatest(steepest.0);
+    let key = if is_steepest { -(steepest.2 as f64) } else { f64::NEG_INFINITY };
+    let found = [model.whole.cell_number(steepest.1) as f64, steepest.2 as f64];
+    model.whole.of_greatest(key, found).map(|number| number as usize).into()
 }
 
 fn side_layer(
@@ -91,7 +100,7 @@ fn side_layer(
     time: f64,
 ) -> Option<String> {
     let (condition, diffusivity) = (&direction.sides[side], direction.diffusivity.as_ref()?);
-    let range = Span::of(values);
+    let range = model.whole.span(values);
     if !condition.is_physical()
         || matches!(condition, Condition::Outflow)
         || range.width() <= 1e-9 * range.magnitude()
@@ -99,7 +108,10 @@ fn side_layer(
         return None;
     }
     let (stride, cells) = (model.stride(direction.index), direction.axis.cells());
-    let beside = (0..values.len()).step_by(stride * cells).flat_map(|slab| slab..slab + stride);
+    let beside = model
+        .whole
+        .own_cells(values.len())
+        .filter(|&cell| model.whole.cell_number(cell) / stride % cells == side * (cells - 1));
     let is_thin = |&cell: &usize| {
         let [first, second, third] = [0, 1, 2].map(|depth| {
             values[if side == 0 { cell + depth * stride } else { cell - depth * stride }]
@@ -115,14 +127,15 @@ fn side_layer(
                 > (LAYER_HEIGHT * range.width())
                     .max(LAYER_RATIO * (second - third) * (first - second).signum())
     };
-    let thin: Vec<usize> =
-        beside.map(|first| first + side * (cells - 1) * stride).filter(is_thin).collect();
-    let faces = values.len() / cells;
+    let thin = model
+        .whole
+        .gather(beside.filter(is_thin).map(|cell| model.whole.cell_number(cell) as f64).collect());
+    let faces = model.grid.total_cells() / cells;
     (thin.len() as f64 > LAYER_EXTENT * faces as f64 && thin.len() > 2.min(faces - 1)).then(|| {
         let name = AXIS_NAMES[direction.index];
         format!(
             "A layer at {name}.{}, near {}, is thinner than a cell, so the values and the flux there are not to be trusted: use more cells along {name}, or a shorter domain.",
-            ["lower", "upper"][side], place(model, thin[thin.len() / 2])
+            ["lower", "upper"][side], place(model, thin[thin.len() / 2] as usize)
         )
     })
 }
@@ -145,15 +158,12 @@ fn layered_cell(model: &Model, direction: &Direction, term: &Term, time: f64) ->
     let (axis, cells) = (direction.index, direction.axis.cells());
     // Lines through the centres keep this cheap where a layer is oblique.
     let others = model.directions.iter().filter(|other| other.index != axis);
-    let centres =
-        |other: &Direction| (0..other.axis.cells()).map(|cell| other.axis.centre(cell)).collect();
-    let sites = others.fold(Sites::cells(&model.grid), |sites, other| {
-        sites.on_planes(other.index, centres(other))
-    });
+    let sites =
+        others.fold(Sites::cells(&model.grid), |sites, other| sites.through_centres(other.index));
     let means = sites.adaptive(term, time, 1 << 14).means;
-    (0..means.len()).find(|&cell| {
+    let found = model.whole.own_cells(means.len()).find(|&cell| {
         // Beside a side that no diffusion crosses, D may do as it likes.
-        let index = cell / model.stride(axis) % cells;
+        let index = model.whole.cell_number(cell) / model.stride(axis) % cells;
         let is_closed = |side: usize| {
             index == side * (cells - 1)
                 && matches!(
@@ -174,7 +184,8 @@ fn layered_cell(model: &Model, direction: &Direction, term: &Term, time: f64) ->
             let values = (-8..=8).map(at).filter(is_inside).map(|point| term.at(0.0, point, time));
             values.filter(|&value| value > LAYER_SHARE * means[cell]).count() < 7
         }
-    })
+    });
+    model.whole.first_cell(found)
 }
 
 /// A `diffusivity` along `axis`, without what the widths of stretched cells make of it.
@@ -234,7 +245,7 @@ fn fast_side(
 fn thin_front(model: &Model, values: &[f64], range: Span, time: f64) -> Option<String> {
     let source = model.source.as_ref().filter(|_| model.has_nonlinear_source())?;
     let (cell, axis) = steepest(model, values);
-    let (direction, centre) = (&model.directions[axis], model.grid.centre(cell));
+    let (direction, centre) = (&model.directions[axis], model.grid.entire().centre(cell));
     let diffusivity = direction.diffusivity.as_ref()?.at(0.0, centre, time);
     let gains = range.samples::<33>().map(|u| source.at(u, centre, time));
     let slopes: Vec<f64> =
@@ -255,14 +266,14 @@ fn narrow_source(model: &Model, range: Span, time: f64) -> Option<String> {
     [range.low, range.high].into_iter().take(1 + usize::from(model.has_reaction())).find_map(|u| {
         let term = source.at_state(u);
         let means = Sites::cells(&model.grid).adaptive(&term, time, 1 << 14).means;
-        let background = lanes::sum(&means) / means.len() as f64;
+        let background = model.whole.sum(&means) / model.whole.count(&means);
         let departures: Vec<f64> = means.iter().map(|mean| mean - background).collect();
-        let cell = index_of_largest(&departures);
-        let within = model.grid.axes().iter().zip(model.grid.indices(cell));
+        let (departure, cell) = model.whole.peak(&departures);
+        let within = model.grid.axes().iter().zip(model.grid.entire().indices(cell));
         let within = Grid::new(within.map(|(axis, index)| Axis::new(axis.face(index)..axis.face(index + 1), 8))).ok()?;
         let fine = Span::of(&Sites::cells(&within).adaptive(&term, time, 512).means);
         let peak = (fine.high - background).max(background - fine.low);
-        (departures[cell].abs() < NARROW_SOURCE[model.dimensions() - 1] * peak && peak > 1e-9 * background.abs()).then(|| {
+        (departure.abs() < NARROW_SOURCE[model.dimensions() - 1] * peak && peak > 1e-9 * background.abs()).then(|| {
             format!(
                 "The source near {} is thinner than a cell, so its mass is right but the peak that it makes is too low: use more cells.",
                 place(model, cell)

@@ -31,7 +31,7 @@ impl<'a> Side<'a> {
         let origin = direction.on_side(side, model.point([0.5; 3]));
         let points = (0..model.dimensions()).fold(Sites::cells(&model.grid), |sites, axis| {
             // The grid's own cells must not see more of the data than these points do.
-            let count = count.max(2 * model.grid.shape()[axis]);
+            let count = count.max(2 * model.grid.axes()[axis].cells());
             let at = |index: usize| {
                 model.point([(index as f64 / count as f64).clamp(1e-9, 1.0 - 1e-9); 3])[axis]
             };
@@ -43,7 +43,7 @@ impl<'a> Side<'a> {
         Self { model, direction, side, condition, points, offsets: vec![[0.0; 3]], is_steady }
     }
 
-    /// The faces of solid cells, by the way that they look.
+    /// The faces of the solid cells that this owner holds, by the way that they look.
     pub(crate) fn of_solids(model: &'a Model) -> Vec<Self> {
         let ways = model.directions.iter().flat_map(|direction| [(direction, 0), (direction, 1)]);
         let of_way = |(direction, side): (&'a Direction, usize)| {

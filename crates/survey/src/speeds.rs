@@ -58,6 +58,20 @@ pub struct Survey {
 }
 
 impl Speeds {
+    /// Takes in what the other owners have found on their lines.
+    pub(crate) fn join_owners(&mut self, whole: &lanes::Whole) {
+        let Self {
+            span, diffusivities, changes, bend, at_sides, is_rough, has_narrow_terms, ..
+        } = self;
+        (*span, *diffusivities) = (whole.join(*span), whole.join(*diffusivities));
+        let ([x, y, z], [lower, upper], [a, b, c]) =
+            (*changes, *at_sides, has_narrow_terms.map(f64::from));
+        let [x, y, z, lower, upper, second, rough, narrow @ ..] =
+            whole.maxima([x, y, z, lower, upper, *bend, f64::from(*is_rough), a, b, c]);
+        (*changes, *at_sides, *bend) = ([x, y, z], [lower, upper], second);
+        (*is_rough, *has_narrow_terms) = (rough > 0.0, narrow.map(|is| is > 0.0));
+    }
+
     /// Keeps overshoots from taking a flux such as u^1.5 where it is not defined.
     pub(crate) fn confine(&self, states: &mut [f64]) {
         if self.domain != Span::EVERYTHING {

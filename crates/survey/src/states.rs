@@ -191,6 +191,7 @@ pub fn imposed_range(model: &Model, [start, end]: [f64; 2]) -> Span {
             direction.solid_side.as_ref()?.imposed_value(model.grid.centre(cell), end)
         })
     });
+
     let sides = model.directions.iter().flat_map(|direction| [(direction, 0), (direction, 1)]);
     let fed = sides.flat_map(|(direction, side)| {
         let point = direction.on_side(side, model.point([0.41, 0.57, 0.33]));
@@ -208,5 +209,8 @@ pub fn imposed_range(model: &Model, [start, end]: [f64; 2]) -> Span {
     });
     let others =
         on_solids.chain(fed).filter(|value| value.is_finite()).fold(Span::EMPTY, Span::with);
-    times.into_iter().map(|time| side_range(model, time, true)).fold(others, Span::join)
+    times
+        .into_iter()
+        .map(|time| side_range(model, time, true))
+        .fold(model.whole.join(others), Span::join)
 }

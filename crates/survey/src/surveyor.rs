@@ -201,8 +201,23 @@ impl Surveyor {
         time: f64,
         stride: usize,
     ) -> Result<(), Error> {
+        let examined = self.diffusivities_on_own_lines(model, term, speeds, time, stride);
+        speeds.join_owners(&model.whole);
+        model.agree(examined)
+    }
+
+    fn diffusivities_on_own_lines(
+        &mut self,
+        model: &Model,
+        term: &Term,
+        speeds: &mut Speeds,
+        time: f64,
+        stride: usize,
+    ) -> Result<(), Error> {
         for axis in (0..model.dimensions()).filter(|&axis| axis == 0 || term.varies_along(axis)) {
-            for mut position in model.lines(axis, stride, |axis| term.varies_along(axis)) {
+            for mut position in
+                model.whole.share_of(model.lines(axis, stride, |axis| term.varies_along(axis)))
+            {
                 self.sample(model, ("diffusivity", term), (axis, position), (0.0, time))?;
                 let span = Span::of(&self.values);
                 speeds.diffusivities = speeds.diffusivities.join(span);
@@ -232,12 +247,33 @@ impl Surveyor {
         state: (f64, f64),
         stride: usize,
     ) -> Result<(), Error> {
+        let examined = self.examine_own_lines(model, (direction, flux), speeds, state, stride);
+        let [jump, across @ ..] = model.whole.maxima(model.agree(examined)?);
+        speeds.join_owners(&model.whole);
+        speeds.is_rough |= jump > 1e-4 * speeds.span.magnitude();
+        for (is_narrow, fourth) in speeds.has_narrow_terms.iter_mut().zip(across) {
+            *is_narrow |= is_jump(fourth, speeds.span);
+        }
+        Ok(())
+    }
+
+    /// Gives the largest jump along the flow, and the largest fourth difference along each other axis.
+    fn examine_own_lines(
+        &mut self,
+        model: &Model,
+        (direction, flux): (&Direction, &Flux),
+        speeds: &mut Speeds,
+        state: (f64, f64),
+        stride: usize,
+    ) -> Result<[f64; 4], Error> {
         let name = if flux.is_linear() { "velocity" } else { "flux" };
         let (mut jump, mut across) = (0.0_f64, [0.0_f64; 3]);
         for axis in (0..model.dimensions())
             .filter(|&axis| axis == direction.index || flux.varies_along(axis))
         {
-            for position in model.lines(axis, stride, |axis| flux.varies_along(axis)) {
+            for position in
+                model.whole.share_of(model.lines(axis, stride, |axis| flux.varies_along(axis)))
+            {
                 self.sample(model, (name, flux.speed()), (axis, position), state)?;
                 speeds.span = speeds.span.join(Span::of(&self.values));
                 let [first, second, fourth] =
@@ -266,11 +302,7 @@ impl Surveyor {
                 }
             }
         }
-        speeds.is_rough |= jump > 1e-4 * speeds.span.magnitude();
-        for (is_narrow, fourth) in speeds.has_narrow_terms.iter_mut().zip(across) {
-            *is_narrow |= is_jump(fourth, speeds.span);
-        }
-        Ok(())
+        Ok([jump, across[0], across[1], across[2]])
     }
 
     /// The size of any jump in the values last sampled along `direction`.

@@ -2,7 +2,6 @@
 
 use control::{Bounds, Context, Goal, Run, SAFE_ERROR, Size};
 use equation::differences;
-use lanes::sum_of_distances;
 
 use crate::engine::Unsplit;
 
@@ -118,8 +117,7 @@ impl Allowance {
         }
         let mut change = new.to_vec();
         lanes::add_scaled(&mut change, -1.0, old);
-        let change =
-            run.model.whole.total(sum_of_distances(&change, 0.0)) / run.model.whole.count(old);
+        let change = run.model.whole.mean_magnitude(&change);
         // The step turns the solution's main wave through about this angle. The error is made again
         // in each step, and adds up for as long as the wave lasts, but never past the wave's own size.
         let radians = (error / (ESTIMATE_CONSTANT * change)).cbrt().min(1.0);

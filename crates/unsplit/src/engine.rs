@@ -44,7 +44,7 @@ pub struct Member<'a> {
 impl Unsplit {
     /// Discretises one `model` on its grid, for solutions like `values`. See [`Member::probe_times`].
     pub fn new(model: &Model, values: &[f64], probe_times: &[f64]) -> Result<Self, Error> {
-        let range = Span::of(values);
+        let range = model.whole.span(values);
         let storage = Storage::of(model, range)?.map(Arc::new);
         let mut engine = Self::without_sources(&[Member {
             model,

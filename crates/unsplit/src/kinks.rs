@@ -35,10 +35,11 @@ pub(crate) fn update_through_storage(
         *defect = y[cell] - old[cell] - update[cell];
         update[cell] = y[cell] - old[cell];
     }
+    space.model.whole.refresh(y);
     space.model.whole.mean_magnitude(&targets)
 }
 
-/// The cells whose source has left its `old` tangent at `y`, each with the root of its own equation. And
+/// This owner's cells whose source has left its `old` tangent at `y`, each with the root of its own equation. And
 /// whether any defect exceeds the error `allowed`, so that the iteration must go on.
 pub(crate) fn roots_past_kinks(
     space: &Space,
@@ -59,7 +60,10 @@ pub(crate) fn roots_past_kinks(
     let has_left_ramp = |cell: usize, diagonal: f64| {
         decays(cell)[0] > RAMP_EXIT_RATIO * (diagonal + decays(cell)[1])
     };
-    let candidates: Vec<usize> = (0..old.states.len())
+    let candidates: Vec<usize> = space
+        .model
+        .whole
+        .own_cells(old.states.len())
         .filter(|&cell| is_off_tangent(cell, own(cell)) || has_left_ramp(cell, own(cell)))
         .collect();
     if candidates.is_empty() {

@@ -1,7 +1,7 @@
 //! Why a problem may have no steady state, or no single one.
 
 use equation::{Condition, Direction, Error};
-use lanes::{combine, index_of_largest, sum};
+use lanes::{combine, sum};
 
 use crate::stage::StageSolver;
 
@@ -18,7 +18,8 @@ impl StageSolver {
     pub(crate) fn is_closed(&mut self, fastest: f64) -> bool {
         let (disturbance, is_linear) = (self.disturbance(), self.spaces.is_linear());
         let space = &mut self.spaces.list[0];
-        let side_loss = space.tally(&disturbance, false).gross() / sum(&disturbance);
+        let side_loss =
+            space.tally(&disturbance, false).gross() / space.model.whole.sum(&disturbance);
         let is_given = |side: &Condition| {
             matches!(side, Condition::Periodic | Condition::Flux(_)) && !side.is_nonlinear()
         };
@@ -63,19 +64,23 @@ impl StageSolver {
         if space.diffuses_everywhere() {
             return Ok(());
         }
-        let entry = self.undamped_entry(is_closed, rates);
-        entry.map_or(Ok(()), |entry| Err(Error::undetermined(Some(self.spaces.place(entry)))))
+        self.undamped_place(is_closed, rates)
+            .map_or(Ok(()), |place| Err(Error::undetermined(Some(place))))
     }
 
     /// Where a disturbance would stay for ever, if one would. It has no mass if the box `is_closed`.
-    pub(crate) fn undamped_entry(&mut self, is_closed: bool, rates: lanes::Span) -> Option<usize> {
+    pub(crate) fn undamped_place(
+        &mut self,
+        is_closed: bool,
+        rates: lanes::Span,
+    ) -> Option<Vec<f64>> {
         let (mut disturbance, whole) = (self.disturbance(), self.spaces.whole().clone());
         let [mut uniform, mut left] = [1.0, 0.0].map(|value| vec![value; disturbance.len()]);
         self.spaces.clear_solid(&mut uniform);
         let [stored, capacity] = [&disturbance, &uniform].map(|values| {
             let mut stored = values.clone();
             self.spaces.multiply_by_capacity(&mut stored);
-            whole.sum(&stored)
+            whole.quick_sums(stored.len(), |cells| [sum(&stored[cells])])[0]
         });
         let shift = rates.low / 1e4;
         combine(
@@ -90,19 +95,21 @@ impl StageSolver {
         let is_solved =
             self.system.solve(&mut self.spaces, (&mut disturbance, &mut left), |_, _| 1e-3 * size);
         let is_damped = is_solved && whole.mean_magnitude(&left) <= UNDAMPED_FRACTION * size;
-        (!is_damped).then(|| index_of_largest(&left))
+        (!is_damped).then(|| self.spaces.peak(&left).1)
     }
 
     /// A smooth positive field with no symmetry.
     fn disturbance(&self) -> Vec<f64> {
-        let [nx, ny, nz] = self.spaces.model().grid.shape();
+        let [nx, ny, nz] = self.spaces.model().grid.entire().shape();
         let part = |index: usize, count: usize| (index as f64 + 0.5) / count as f64;
         let at = |cell: usize| {
             let [x, y, z] =
                 [part(cell / (ny * nz), nx), part(cell / nz % ny, ny), part(cell % nz, nz)];
             4.0 + (5.0 * x - 0.7).sin() + (4.0 * y - 0.3).sin() + (3.0 * z + x * y).sin()
         };
-        let mut values: Vec<f64> = (0..nx * ny * nz).map(at).collect();
+        let mut values: Vec<f64> = (0..self.spaces.cells())
+            .map(|cell| at(self.spaces.whole().cell_number(cell)))
+            .collect();
         self.spaces.clear_solid(&mut values);
         values.repeat(self.spaces.list.len())
     }

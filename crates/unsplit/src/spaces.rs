@@ -55,9 +55,10 @@ impl Spaces {
         values.chunks(self.cells()).map(|part| self.whole().mean_magnitude(part)).collect()
     }
 
-    /// The place of the entry with this number, for an error.
-    pub(crate) fn place(&self, entry: usize) -> Vec<f64> {
-        self.model().place(self.model().grid.centre(entry % self.cells()))
+    /// The greatest of `values` in magnitude and its place, for an error.
+    pub(crate) fn peak(&self, values: &[f64]) -> (f64, Vec<f64>) {
+        let (value, cell) = self.whole().peak(values);
+        (value, self.model().place_of(cell))
     }
 
     pub(crate) fn is_coupled(&self) -> bool {
@@ -125,7 +126,9 @@ impl Spaces {
 
     pub(crate) fn side_data(&mut self, time: f64) -> Result<SideData, Error> {
         let each = self.list.iter_mut().map(|space| space.side_data(time));
-        Ok(each.collect::<Result<Vec<_>, _>>()?.concat())
+
+        let each: Vec<_> = each.collect();
+        Ok(self.model().agree(each.into_iter().collect::<Result<Vec<_>, _>>())?.concat())
     }
 
     /// Gives the sides this mixture of the data in `samples`. The weights must sum to 1.
@@ -168,6 +171,11 @@ impl Spaces {
     /// Sets `gains` to J u + f if `with_data`, which is right only for the u last linearised about unless
     /// the equations are linear. Otherwise sets them to J u.
     pub(crate) fn apply(&mut self, u: &[f64], with_data: bool, gains: &mut [f64]) {
+        self.apply_within_halo(u, with_data, gains);
+        self.whole().refresh(gains);
+    }
+
+    fn apply_within_halo(&mut self, u: &[f64], with_data: bool, gains: &mut [f64]) {
         for species in 0..self.list.len() {
             let part = self.part(species);
             self.list[species].apply(&u[part.clone()], with_data, &mut gains[part.clone()]);
@@ -183,13 +191,14 @@ impl Spaces {
 
     /// Sets `image` to (shift ∂S/∂u - J) `u`.
     pub(crate) fn apply_shifted(&mut self, shift: f64, u: &[f64], image: &mut [f64]) {
-        self.apply(u, false, image);
+        self.apply_within_halo(u, false, image);
         let cells = self.cells();
         for ((space, u), image) in
             self.list.iter_mut().zip(u.chunks(cells)).zip(image.chunks_mut(cells))
         {
             space.add_capacity(u, [-1.0, shift], image);
         }
+        self.whole().refresh(image);
     }
 
     /// For each species, the rates at which J u + f changes the sum of what the cells store.
@@ -217,16 +226,18 @@ impl Spaces {
         }
     }
 
-    /// A cell in which the source alone would grow a disturbance faster than at the rate `allowed`.
+    /// The place of a cell in which the source alone would grow a disturbance faster than at the rate `allowed`.
     ///
     /// Among several species that shows in the trace or the determinant of the cell's matrix, unless
     /// there are more than two, and the disturbances that grow come in pairs.
-    pub(crate) fn cell_that_outgrows(&self, allowed: f64) -> Option<usize> {
+    pub(crate) fn cell_that_outgrows(&self, allowed: f64) -> Option<Vec<f64>> {
+        let place = |cell: usize| self.model().place_of(cell);
         if let [space] = &self.list[..] {
             let (rate, cell) = space.fastest_growth();
-            return (rate > allowed || rate.is_nan()).then_some(cell);
+            return (rate > allowed || rate.is_nan())
+                .then(|| place(self.whole().first_cell(cell).unwrap_or_default()));
         }
-        let (count, mut found) = (self.list.len(), None);
+        let (count, own, mut found) = (self.list.len(), self.whole().own_cells(self.cells()), None);
         self.for_each_block(allowed, |cell, block| {
             let trace: f64 = self
                 .list
@@ -234,11 +245,11 @@ impl Spaces {
                 .enumerate()
                 .map(|(species, space)| block[species * (count + 1)] / space.capacity_in(cell))
                 .sum();
-            if trace < 0.0 || solve_dense(count, block, &mut []) < 0.0 {
+            if own.contains(&cell) && (trace < 0.0 || solve_dense(count, block, &mut []) < 0.0) {
                 found.get_or_insert(cell);
             }
         });
-        (self.whole().greatest(f64::from(found.is_some())) > 0.0).then(|| found.unwrap_or(0))
+        self.whole().first_cell(found).map(place)
     }
 }
 

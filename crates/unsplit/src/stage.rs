@@ -1,7 +1,7 @@
 //! One implicit stage: S(y) = known + (J y + f)/shift, by Newton's method where it is nonlinear.
 
 use equation::{Error, Tally};
-use lanes::{combine, dot, index_of_largest, sized};
+use lanes::{combine, sized};
 
 use crate::error_decay::ErrorFilters;
 use crate::kinks::{roots_past_kinks, update_through_storage};
@@ -168,7 +168,7 @@ impl StageSolver {
                 break;
             }
         }
-        Err(Error::unstable(self.spaces.place(index_of_largest(&self.update)), time))
+        Err(Error::unstable(self.spaces.peak(&self.update).1, time))
     }
 
     /// Takes one step of Newton's method, if its linear system can be solved, and tells whether a storage
@@ -227,8 +227,14 @@ impl StageSolver {
         self.linearise(time, y, true)?;
         let (roots, has_kink) =
             roots_past_kinks(&self.spaces.list[0], &old, y, [self.system.shift(), allowed]);
-        if !roots.is_empty() {
+        let [has_roots, has_kink] = self
+            .spaces
+            .whole()
+            .maxima([!roots.is_empty(), has_kink].map(f64::from))
+            .map(|is| is > 0.0);
+        if has_roots {
             roots.into_iter().for_each(|(cell, root)| y[cell] = root);
+            self.spaces.whole().refresh(y);
             self.linearise(time, y, true)?;
         }
         Ok(has_kink)
@@ -269,12 +275,12 @@ impl StageSolver {
                 let (number, response) = (spaces.list[other].number, species * count + other);
                 responses[response] = match other == species {
                     true => spaces.list[species].tally(along, false),
-                    false => spaces.list[species].inflow_from(number, along, &mut []),
+                    false => spaces.list[species].inflow_from(number, along, &mut []).total(&whole),
                 };
             }
             for (other, rates) in spaces.couplings(species) {
                 responses[species * count + other].source =
-                    whole.total(dot(rates, &along[spaces.part(other)]));
+                    whole.dot(rates, &along[spaces.part(other)]);
             }
         }
         for column in 0..count {

@@ -4,7 +4,7 @@
 //! needs no good first guess, keeps the mass of a closed box, and can tell why there is no answer.
 
 use equation::{Error, Tally};
-use lanes::{Span, combine, index_of_largest, largest_magnitude};
+use lanes::{Span, combine};
 
 use crate::engine::{Unsplit, in_thread_pool};
 use crate::stage::StageTolerance;
@@ -102,7 +102,7 @@ impl Unsplit {
             .collect();
         let is_stable = self.is_stable(search, &values);
         let is_closed = is_closed
-            || (self.is_coupled() && self.implicit.undamped_entry(false, search.rates).is_some());
+            || (self.is_coupled() && self.implicit.undamped_place(false, search.rates).is_some());
         let stored = self.implicit.spaces.stored(&values, &mut Vec::new()).to_vec();
         Ok(Steady { values, stored, rates, residuals, steps, is_closed, is_stable, other })
     }
@@ -142,8 +142,11 @@ impl Unsplit {
         mut u: Vec<f64>,
         most_steps: usize,
     ) -> Result<(Vec<f64>, u64), Error> {
-        let (mut longest, start, is_linear) =
-            (LONGEST_STEP / search.rates.low, largest_magnitude(&u), self.is_linear());
+        let (mut longest, start, is_linear) = (
+            LONGEST_STEP / search.rates.low,
+            self.implicit.spaces.whole().span(&u).magnitude(),
+            self.is_linear(),
+        );
         let mut length = if is_linear { longest } else { 1.0 / search.rates.high };
         let (mut change, mut last_change, mut longest_steps) =
             (vec![0.0; u.len()], f64::INFINITY, 0);
@@ -198,8 +201,13 @@ impl Unsplit {
             }
             length = longest.min(length * if relative < 0.01 { 100.0 } else { 4.0 });
         }
-        let entry = index_of_largest(&change);
-        Err(Error::unsettled(u[entry], self.implicit.spaces.place(entry)))
+        let (spaces, largest) =
+            (&self.implicit.spaces, self.implicit.spaces.whole().span(&change).magnitude());
+        u.iter_mut()
+            .zip(&change)
+            .filter(|(_, change)| change.abs() != largest)
+            .for_each(|(u, _)| *u = 0.0);
+        Err(Error::unsettled(spaces.peak(&u).0, spaces.peak(&change).1))
     }
 
     fn is_at_rest(&mut self, search: Search, u: &[f64]) -> bool {
@@ -267,7 +275,7 @@ impl Unsplit {
     /// The range of a stable steady state other than `values`, if one is reached from well above or
     /// below. A source that never rises with u allows none.
     fn other_state(&mut self, search: Search, values: &[f64]) -> Option<Span> {
-        let range = Span::of(values);
+        let range = self.implicit.spaces.whole().span(values);
         let scale = [range.magnitude(), 1.0].into_iter().find(|&scale| scale > 0.0)?;
         let wide = Span { low: range.low - 2.3 * scale, high: range.high + 2.3 * scale }
             .meet(search.domain);
@@ -282,7 +290,8 @@ impl Unsplit {
         [wide.high, wide.low].into_iter().find_map(|level| {
             let (mut other, _) =
                 self.march_to_rest(search, vec![level; values.len()], MOST_STEPS_TO_OTHER).ok()?;
-            let (found, is_stable) = (Span::of(&other), self.is_stable(search, &other));
+            let (found, is_stable) =
+                (self.implicit.spaces.whole().span(&other), self.is_stable(search, &other));
             combine(&mut other, 1.0, &[(-1.0, values)]);
             (is_stable && self.implicit.spaces.sizes(&other)[0] > 1e-3 * scale).then_some(found)
         })

@@ -229,8 +229,8 @@ impl Unsplit {
     ) -> Result<(), Error> {
         let allowed = MOST_GROWTH / length;
         match self.implicit.spaces.cell_that_outgrows(allowed) {
-            Some(cell) if !self.implicit.outpaces_growth(allowed, is_sure) => {
-                Err(Error::unstable(self.implicit.spaces.place(cell), time))
+            Some(place) if !self.implicit.outpaces_growth(allowed, is_sure) => {
+                Err(Error::unstable(place, time))
             }
             _ => Ok(()),
         }

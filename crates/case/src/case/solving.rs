@@ -57,7 +57,10 @@ impl Case {
     /// Refuses the unsplit engine if it would not fit.
     fn check_unsplit(&self) -> Result<(), Error> {
         let coupled = self.terms.iter().filter(|terms| !terms.equation().species().is_empty());
-        memory::check_unsplit(self.grid.cells(), self.terms.len(), coupled.count())
+        Error::agree(
+            &self.part,
+            memory::check_unsplit(&self.part, self.terms.len(), coupled.count()),
+        )
     }
 
     fn blame(&self, refusal: &elrkfv::Error) -> Error {
@@ -79,8 +82,18 @@ impl Case {
         };
         let fields =
             self.terms.iter().map(|terms| self.initial(terms)).collect::<Result<Vec<_>, _>>()?;
-        let trial =
-            |own| Trial { fields: &fields, names: &self.species, own, timing: &self.timing };
+        Error::agree(&self.part, self.try_formulas(&fields))?;
+        Ok(self
+            .terms
+            .iter()
+            .zip(fields)
+            .map(|(terms, initial)| self.builder(terms, initial, engine))
+            .collect())
+    }
+
+    /// Tries them all on this owner's part of the initial `fields`.
+    fn try_formulas(&self, fields: &[Field]) -> Result<(), Error> {
+        let trial = |own| Trial { fields, names: &self.species, own, timing: &self.timing };
         for (own, terms) in self.terms.iter().enumerate() {
             trial(own).check(terms).map_err(|error| match terms.initial {
                 Initial::Zero if error.to_string().contains("u = 0") => {
@@ -90,15 +103,8 @@ impl Case {
             })?;
         }
         // A first guess is not recorded.
-        if !self.is_steady() {
-            self.measures.integrands.iter().try_for_each(|each| trial(0).check_cells(each))?;
-        }
-        Ok(self
-            .terms
-            .iter()
-            .zip(fields)
-            .map(|(terms, initial)| self.builder(terms, initial, engine))
-            .collect())
+        let mut integrands = self.measures.integrands.iter().filter(|_| !self.is_steady());
+        integrands.try_for_each(|each| trial(0).check_cells(each))
     }
 
     fn builder(&self, terms: &Terms, initial: Field, engine: Option<Engine>) -> SolverBuilder {
@@ -129,7 +135,7 @@ impl Case {
         match &terms.initial {
             Initial::Formula(formula) => self.average(formula, self.start()),
             Initial::File(field, _) => Ok(Field::clone(field)),
-            Initial::Zero => Field::new(self.grid.clone(), vec![0.0; self.grid.cells()])
+            Initial::Zero => Field::new(self.part.clone(), vec![0.0; self.part.cells()])
                 .map_err(|error| Error::new(error.to_string())),
         }
     }

@@ -15,6 +15,7 @@ use crate::interrupt::Interrupt;
 use crate::outcome::distance;
 use crate::report::{Report, table};
 use crate::stepping::{self, Stepper};
+use crate::team::Team;
 use crate::terminal;
 use study::{Reference, Study};
 
@@ -24,8 +25,8 @@ const PLOTS: [(&str, Encoder); 2] =
     [("png", Picture::png), ("svg", |picture| picture.svg().into_bytes())];
 
 pub fn converge(arguments: &ConvergeArguments) -> Result<(), Failure> {
-    let interrupt = Interrupt::install()?;
-    let case = arguments.case.load()?;
+    let interrupt = Interrupt::install(Default::default())?;
+    let case = arguments.case.load(&Team::default())?;
     let plots = claim_plots(arguments, &case)?;
     let cases = refinement::cases(&case, &arguments.cells)?;
     let reference = match stepping::exact(&cases[0], case.end())?.into_iter().flatten().next() {

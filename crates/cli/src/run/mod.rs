@@ -9,7 +9,7 @@ use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 use case::Case;
-use elrkfv::{Field, System};
+use elrkfv::{Field, Progress, System, View};
 use output::Checkpoint;
 
 use crate::arguments::RunArguments;
@@ -18,6 +18,7 @@ use crate::interrupt::Interrupt;
 use crate::outcome::distance;
 use crate::report::{Report, table};
 use crate::stepping::{self, Stepper};
+use crate::team::Team;
 use crate::terminal;
 use plan::Plan;
 use recorder::Recorder;
@@ -29,29 +30,51 @@ const MOST_CELLS_FOR_EARLY_EXACT: usize = 1 << 20;
 /// The intervals of a series when the case records only its end: enough to draw a smooth curve.
 const SERIES_INTERVALS: u32 = 200;
 
-pub fn run(arguments: &RunArguments) -> Result<(), Failure> {
-    let interrupt = Interrupt::install()?;
-    let case = arguments.case.load()?;
+pub fn run(arguments: &RunArguments, team: &Team) -> Result<(), Failure> {
+    let interrupt = team.agree(Interrupt::install(team.stop.clone()))?;
+    // One process that left at once would leave the others waiting.
+    if team.is_several() {
+        interrupt.defer();
+    }
+    let case = team.agree(arguments.case.load(team))?;
     terminal::warn(case.warnings());
-    let plan = Plan::new(arguments, &case)?;
-    let checkpoint =
-        arguments.resume.as_deref().map(|path| open_checkpoint(path, &case)).transpose()?;
-    let (mut system, steady_seconds) = stepping::start(&case)?;
+    let plan = team.agree(Plan::new(arguments, &case, team.is_first()))?;
+    let checkpoint = team
+        .agree(arguments.resume.as_deref().map(|path| open_checkpoint(path, &case)).transpose())?;
+    // A signal reaches several processes as an error of their solver.
+    let unless_cancelled = |failure: Failure, time: f64| {
+        if team.is_several() && team.any(interrupt.is_requested()) {
+            Failure::interrupted(time)
+        } else {
+            failure
+        }
+    };
+    let (mut system, steady_seconds) =
+        stepping::start(&case).map_err(|failure| unless_cancelled(failure, case.start()))?;
     let is_small = case.grid().cells() <= MOST_CELLS_FOR_EARLY_EXACT;
     let early_exact = is_small.then(|| stepping::exact(&case, case.end())).transpose()?;
 
-    interrupt.defer();
-    let mut recorder = Recorder::new(&plan, &case, arguments)?;
+    if !team.is_several() {
+        interrupt.defer();
+    }
+    let mut recorder = team.agree(Recorder::new(&plan, &case, arguments, team))?;
     let resumed =
-        checkpoint.map(|checkpoint| resume(&checkpoint, &case, &mut system, &mut recorder));
+        checkpoint.map(|checkpoint| resume(&checkpoint, (&case, team), &mut system, &mut recorder));
     let resumed_at = match resumed.transpose() {
         Ok(time) => time,
         // The system may still be at the start, so its state must not replace the checkpoint.
-        Err(failure) => return Err(recorder.stop(failure, None)),
+        Err(failure) => return Err(recorder.stop(unless_cancelled(failure, case.start()), None)),
     };
-    let mut report = match solve(arguments, &case, &mut system, &mut recorder, &interrupt) {
-        Ok(seconds) => Report::new(&system, steady_seconds + seconds),
-        Err(failure) => return Err(recorder.stop(failure, Some(&system))),
+    let mut report = match solve(arguments, (&case, team), &mut system, &mut recorder, &interrupt) {
+        Ok(seconds) => {
+            let processes = team.take_sent();
+            let mut report = Report::new(&system, steady_seconds + seconds);
+            report.processes = processes;
+            report
+        }
+        Err(failure) => {
+            return Err(recorder.stop(unless_cancelled(failure, system.time()), Some(&system)));
+        }
     };
     add_readings(&mut report, &recorder.series, &system);
     report.warn();
@@ -59,14 +82,15 @@ pub fn run(arguments: &RunArguments) -> Result<(), Failure> {
 
     // From here on one failure does not keep the other results from being written.
     let mut outcomes = vec![recorder.finish(&system)];
-    let fields: Vec<Field> = stepping::fields(&system).into_iter().cloned().collect();
-    drop(system);
+    let fields = system.into_fields();
     let exact = early_exact.map_or_else(|| stepping::exact(&case, case.end()), Ok);
     let exact = exact.unwrap_or_else(|failure| {
         outcomes.push(Err(failure));
         vec![None; fields.len()]
     });
-    outcomes.push(plan.write_final(&arguments.case.name(), &case, &fields, &exact));
+    let write =
+        |fields: &[View<'_>]| plan.write_final(&arguments.case.name(), &case, fields, &exact);
+    outcomes.push(team.write(&Vec::from_iter(&fields), write));
     Failure::of_all(outcomes)?;
 
     for (species, (field, exact)) in fields.iter().zip(exact).enumerate() {
@@ -101,7 +125,7 @@ pub fn report(case: &Case, system: &System, solve_seconds: f64) -> Result<String
 
 fn open_checkpoint(path: &Path, case: &Case) -> Result<Checkpoint, Failure> {
     let checkpoint =
-        Checkpoint::open(path, case.grid(), &case.fingerprint()).map_err(Failure::bad_input)?;
+        Checkpoint::open(path, case.part(), &case.fingerprint()).map_err(Failure::bad_input)?;
     if checkpoint.time() > case.end() {
         let (path, time, end) = (path.display(), checkpoint.time(), case.end());
         let cause = format!("the checkpoint {path} is at t = {time}, after time.end = {end}");
@@ -113,16 +137,12 @@ fn open_checkpoint(path: &Path, case: &Case) -> Result<Checkpoint, Failure> {
 /// Puts the system and the files where the saved run left off, and returns that time.
 fn resume(
     checkpoint: &Checkpoint,
-    case: &Case,
+    (case, team): (&Case, &Team),
     system: &mut System,
     recorder: &mut Recorder,
 ) -> Result<f64, Failure> {
-    let fields = checkpoint.fields().map_err(Failure::bad_input)?;
-    let progress = match fields.len() {
-        1 => checkpoint.progress().map(|only| vec![only]),
-        _ => checkpoint.progress(),
-    };
-    system.restore(progress.map_err(Failure::bad_input)?.into_iter().zip(fields).collect())?;
+    let states = team.agree(saved_states(checkpoint, system))?;
+    system.restore(states)?;
     let (time, end) = (furthest(system), case.end());
     if time > end {
         let cause = format!("the checkpoint has a species at t = {time}, after time.end = {end}");
@@ -130,6 +150,32 @@ fn resume(
     }
     recorder.resume(checkpoint, system)?;
     Ok(system.time())
+}
+
+/// This process's part of each species in `checkpoint`.
+fn saved_states(
+    checkpoint: &Checkpoint,
+    system: &System,
+) -> Result<Vec<(Progress, Field)>, Failure> {
+    let fields = checkpoint.fields().map_err(Failure::bad_input)?;
+    let progress = match fields.len() {
+        1 => checkpoint.progress().map(|only| vec![only]),
+        _ => checkpoint.progress(),
+    };
+    let mut progress: Vec<Progress> = progress.map_err(Failure::bad_input)?;
+    let mut arrays = checkpoint.arrays().map_err(Failure::bad_input)?.into_iter();
+    for (progress, _) in progress
+        .iter_mut()
+        .zip(system.species())
+        .filter(|(_, species)| species.progress().has_arrays())
+    {
+        arrays
+            .next()
+            .zip(arrays.next())
+            .into_iter()
+            .for_each(|pair| progress.put_arrays(pair.into()));
+    }
+    Ok(progress.into_iter().zip(fields).collect())
 }
 
 /// The latest time of any species. Between frames, those that do not read each other drift apart.
@@ -154,7 +200,7 @@ fn stops(arguments: &RunArguments, case: &Case) -> Vec<(f64, bool)> {
 /// on the stops alone, never on when a checkpoint falls due.
 fn solve(
     arguments: &RunArguments,
-    case: &Case,
+    (case, team): (&Case, &Team),
     system: &mut System,
     recorder: &mut Recorder,
     interrupt: &Interrupt,
@@ -170,7 +216,7 @@ fn solve(
         terminal::tell(recorder.stop(Failure::interrupted(*time), None));
         std::process::exit(INTERRUPTED.into())
     };
-    interrupt.during(abandon, || {
+    let work = || {
         for (stop, is_frame) in
             stops(arguments, case).into_iter().filter(|&(time, _)| time >= start)
         {
@@ -185,7 +231,7 @@ fn solve(
                 recorder.keep_spare(system);
                 if *time >= stop {
                     break;
-                } else if interrupt.is_requested() {
+                } else if team.any(interrupt.is_requested()) {
                     return Err(Failure::interrupted(*time));
                 }
                 drop(guard);
@@ -193,7 +239,8 @@ fn solve(
             }
         }
         Ok(stepper.finish())
-    })
+    };
+    if team.is_several() { work() } else { interrupt.during(abandon, work) }
 }
 
 /// Gives the report the last value of each probe and integral.

@@ -1,7 +1,7 @@
 //! The files that a run will write, all checked before it starts.
 
 use case::Case;
-use elrkfv::Field;
+use elrkfv::{Field, View};
 use output::{Captions, Destination, Destinations, Fields, snapshot_of_species};
 
 use super::series::TimeSeries;
@@ -49,24 +49,27 @@ pub fn captions(name: &str, case: &Case) -> Captions {
     if case.is_steady() { captions.steady() } else { captions }
 }
 
+/// Only the first process has any destinations.
 pub struct Plan {
+    formats: Vec<Format>,
     files: Vec<(Format, Destination)>,
     pub checkpoint: Option<Destination>,
 }
 
 impl Plan {
-    pub fn new(arguments: &RunArguments, case: &Case) -> Result<Self, Failure> {
+    pub fn new(arguments: &RunArguments, case: &Case, writes: bool) -> Result<Self, Failure> {
         let mut destinations = Destinations::new();
         case.input_files().iter().for_each(|input| destinations.protect(input));
         // Claimed before the resumed file is protected: a run may carry on saving to that one.
-        let checkpoint = arguments.checkpoint.as_ref().map(|path| destinations.claim(path));
+        let checkpoint =
+            arguments.checkpoint.as_ref().filter(|_| writes).map(|path| destinations.claim(path));
         let checkpoint = checkpoint.transpose().map_err(Failure::bad_input)?;
         arguments.resume.iter().for_each(|input| destinations.protect(input));
 
         let metric = case.grid().metric();
         let is_stretched =
             metric.is_some_and(|metric| (0..3).any(|axis| metric.is_stretched(axis)));
-        let mut files = Vec::new();
+        let (mut all, mut files) = (Vec::new(), Vec::new());
         for (flag, paths, formats) in [
             ("--out", &arguments.out, &RESULTS[..]),
             ("--plot", &arguments.plot, &PLOTS[..]),
@@ -78,10 +81,17 @@ impl Plan {
                     let cause = "a .vti file has equal cells, and domain.stretch makes these unequal: use .vtr";
                     return Err(Failure::bad_input(format!("{flag} {}: {cause}", path.display())));
                 }
-                files.push((format, destinations.claim(path).map_err(Failure::bad_input)?));
+                all.push(format);
+                if writes {
+                    files.push((format, destinations.claim(path).map_err(Failure::bad_input)?));
+                }
             }
         }
-        Ok(Self { files, checkpoint })
+        Ok(Self { formats: all, files, checkpoint })
+    }
+
+    pub fn has(&self, format: Format) -> bool {
+        self.formats.contains(&format)
     }
 
     pub fn destinations(&self, wanted: Format) -> impl Iterator<Item = Destination> {
@@ -94,10 +104,11 @@ impl Plan {
         &self,
         name: &str,
         case: &Case,
-        fields: &[Field],
+        fields: &[View<'_>],
         exact: &[Option<Field>],
     ) -> Result<(), Failure> {
-        let (time, named) = (case.end(), species_names(case).into_iter().zip(fields));
+        let (time, named) =
+            (case.end(), species_names(case).into_iter().zip(fields.iter().copied()));
         let panels =
             named.clone().zip(exact).map(|((name, field), exact)| (name, field, exact.as_ref()));
         let panels: Vec<_> = panels.collect();

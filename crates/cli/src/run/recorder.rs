@@ -2,16 +2,18 @@
 
 use std::borrow::Cow;
 use std::mem::take;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use case::Case;
-use elrkfv::{Field, Progress, System};
+use elrkfv::{Field, Progress, System, View};
 use output::{Animation, Checkpoint, CheckpointWriter, Contents, Fields, NetCdf, Pvd};
 
 use super::plan::{Format, Plan, captions, species_names};
 use super::series::{Row, TimeSeries};
 use crate::arguments::RunArguments;
 use crate::failure::Failure;
+use crate::team::Team;
 use crate::{stepping, terminal};
 
 const SHORTEST_DEFAULT_INTERVAL: Duration = Duration::from_secs(10);
@@ -24,10 +26,16 @@ const WORK_PER_COPY: u32 = 100;
 struct State<'a> {
     fields: Vec<Cow<'a, Field>>,
     progress: Vec<Progress>,
+    /// What the progress has for each cell.
+    arrays: Vec<Field>,
     row: Row,
 }
 
+/// Every process has one, and makes the same calls. Only that of the first has any files.
 pub struct Recorder<'a> {
+    team: &'a Team,
+    has_frames: bool,
+    has_checkpoint: bool,
     case: &'a Case,
     plan: &'a Plan,
     name: String,
@@ -47,7 +55,12 @@ pub struct Recorder<'a> {
 }
 
 impl<'a> Recorder<'a> {
-    pub fn new(plan: &'a Plan, case: &'a Case, arguments: &RunArguments) -> Result<Self, Failure> {
+    pub fn new(
+        plan: &'a Plan,
+        case: &'a Case,
+        arguments: &RunArguments,
+        team: &'a Team,
+    ) -> Result<Self, Failure> {
         let (grid, overrides) = (case.grid(), case.overrides().join("\n"));
         let source = concat!("elrkfv ", env!("CARGO_PKG_VERSION"));
         let mut attributes = vec![("source", source), ("case", case.text())];
@@ -79,12 +92,19 @@ impl<'a> Recorder<'a> {
             .map(|to| Animation::of_species(to, grid, captions(&name, case), &species));
         let checkpoints = (plan.checkpoint.clone())
             .map(|to| CheckpointWriter::of_species(to, grid, &case.fingerprint(), species.len()));
-        let has_netcdf = plan.destinations(Format::NetCdf).next().is_some();
+        let (has_netcdf, has_checkpoint) =
+            (plan.has(Format::NetCdf), arguments.checkpoint.is_some());
         let recorder = Self {
+            team,
+            has_frames: has_checkpoint
+                || [Format::NetCdf, Format::Pvd, Format::Gif]
+                    .into_iter()
+                    .any(|format| plan.has(format)),
+            has_checkpoint,
             case,
             plan,
             keeps_rows: !arguments.series.is_empty()
-                || plan.checkpoint.is_some()
+                || has_checkpoint
                 || (has_netcdf && netcdf_has_series),
             netcdf_has_series,
             netcdf_files: netcdf_files.collect::<Result<_, _>>().map_err(Failure::bad_input)?,
@@ -111,16 +131,14 @@ impl<'a> Recorder<'a> {
 
     /// Puts the files where the saved run left off. `system` is in the saved state.
     pub fn resume(&mut self, checkpoint: &Checkpoint, system: &System) -> Result<(), Failure> {
-        if !self.keeps_rows
-            && self.netcdf_files.len() + self.collections.len() + self.animations.len() == 0
-        {
+        if !self.keeps_rows && !self.has_frames {
             return Ok(());
         }
         if let Some(saved) = checkpoint.series().map_err(Failure::bad_input)? {
             self.series.restore(saved, system);
         }
         for frame in checkpoint.species_frames() {
-            let (time, fields) = frame.map_err(Failure::bad_input)?;
+            let (time, fields) = self.team.agree(frame.map_err(Failure::bad_input))?;
             let fields: Vec<_> = fields.iter().collect();
             let row = self.series.complete(time, &fields, system);
             self.add_frame(time, &fields, Some(&row))?;
@@ -149,6 +167,18 @@ impl<'a> Recorder<'a> {
         row: Option<&Row>,
     ) -> Result<(), Failure> {
         self.last_frame = Some(time);
+        if !self.has_frames {
+            return Ok(());
+        }
+        self.team.write(fields, |fields| self.write_frame(time, fields, row))
+    }
+
+    fn write_frame(
+        &mut self,
+        time: f64,
+        fields: &[View<'_>],
+        row: Option<&Row>,
+    ) -> Result<(), Failure> {
         let row = row.filter(|_| self.netcdf_has_series);
         let numbers: Vec<_> = row.into_iter().flat_map(Row::numbers).collect();
         // An exact solution may be singular at the start. Such a frame is drawn without it.
@@ -171,7 +201,9 @@ impl<'a> Recorder<'a> {
     pub fn save_if_due(&mut self, system: &System) -> Result<(), Failure> {
         let interval = (self.chosen_interval)
             .unwrap_or(SHORTEST_DEFAULT_INTERVAL.max(self.last_save_took * WORK_PER_SAVE));
-        if self.checkpoints.is_some() && self.last_save.elapsed() >= interval {
+        if self.has_checkpoint
+            && self.team.any(self.team.is_first() && self.last_save.elapsed() >= interval)
+        {
             let before = Instant::now();
             self.save(&self.state(system))?;
             (self.last_save, self.last_save_took) = (Instant::now(), before.elapsed());
@@ -180,57 +212,71 @@ impl<'a> Recorder<'a> {
     }
 
     fn state<'s>(&self, system: &'s System) -> State<'s> {
+        let mut progress: Vec<_> =
+            system.species().into_iter().map(|each| each.progress().clone()).collect();
+        let grid = self.case.part().uniform();
+        let arrays = progress.iter_mut().flat_map(|progress| progress.take_arrays(&grid));
+        let arrays = arrays
+            .map(|array| Field::new(grid.clone(), array).expect("a solver's state is finite"));
         State {
             fields: stepping::fields(system).into_iter().map(Cow::Borrowed).collect(),
-            progress: system.species().into_iter().map(|each| each.progress().clone()).collect(),
+            arrays: arrays.collect(),
+            progress,
             row: self.series.measure(system),
         }
     }
 
-    /// Copies the state before a step, as often as that costs little.
+    /// Copies the state before a step, as often as that costs little. Several processes need no copy, since
+    /// their step is cancelled and not abandoned.
     pub fn keep_spare(&mut self, system: &System) {
         let now = Instant::now();
         self.spare.take_if(|(_, due)| *due <= now);
-        if self.checkpoints.is_some() && self.spare.is_none() {
-            let State { fields, progress, row } = self.state(system);
+        if self.has_checkpoint && !self.team.is_several() && self.spare.is_none() {
+            let State { fields, arrays, progress, row } = self.state(system);
             let fields = fields.into_iter().map(|field| Cow::Owned(field.into_owned())).collect();
-            self.spare =
-                Some((State { fields, progress, row }, now + now.elapsed() * WORK_PER_COPY));
+            self.spare = Some((
+                State { fields, arrays, progress, row },
+                now + now.elapsed() * WORK_PER_COPY,
+            ));
         }
     }
 
-    fn save(&self, State { fields, progress, row }: &State<'_>) -> Result<(), Failure> {
-        let Some(checkpoints) = &self.checkpoints else { return Ok(()) };
-        let (time, fields, series) =
-            (row.time, Vec::from_iter(fields.iter().map(|field| &**field)), self.series.saved(row));
-        let saved = match &progress[..] {
-            [only] => checkpoints.save_species(time, &fields, only, &series),
-            _ => checkpoints.save_species(time, &fields, progress, &series),
-        };
-        saved.map_err(Failure::failed)
+    fn save(&self, State { fields, arrays, progress, row }: &State<'_>) -> Result<(), Failure> {
+        let all = Vec::from_iter(fields.iter().map(|field| &**field).chain(arrays));
+        self.team.write(&all, |all| {
+            let Some(checkpoints) = &self.checkpoints else { return Ok(()) };
+            let (all, series) = (all.split_at(fields.len()).into(), self.series.saved(row));
+            let saved = match &progress[..] {
+                [only] => checkpoints.save_species(row.time, all, only, &series),
+                _ => checkpoints.save_species(row.time, all, progress, &series),
+            };
+            saved.map_err(Failure::failed)
+        })
     }
 
     pub fn finish(self, system: &System) -> Result<(), Failure> {
-        let saved =
-            if self.checkpoints.is_some() { self.save(&self.state(system)) } else { Ok(()) };
+        let saved = if self.has_checkpoint { self.save(&self.state(system)) } else { Ok(()) };
         let series = self.plan.series_files(&self.name, &self.series);
         let finished = (self.netcdf_files.into_iter().map(NetCdf::finish))
             .chain(self.collections.into_iter().map(Pvd::finish))
             .chain(self.animations.into_iter().map(Animation::finish))
             .chain(series.map(|(to, bytes)| to.write(|file| file.write_all(&bytes))))
             .map(|outcome| outcome.map_err(Failure::failed));
-        Failure::of_all(finished.chain([saved]))
+        self.team.agree(Failure::of_all(finished.chain([saved])))
     }
 
     /// Keeps what can be kept of a run that ends early, and adds to the failure where it is. Without
     /// a `system` between two steps, the checkpoint gets the spare state if there is one.
     pub fn stop(&mut self, mut failure: Failure, system: Option<&System>) -> Failure {
         let state = system
-            .filter(|_| self.checkpoints.is_some())
+            .filter(|_| self.has_checkpoint)
             .map(|system| self.state(system))
             .or(self.spare.take().map(|spare| spare.0));
-        if let Some((checkpoints, state)) = self.checkpoints.as_ref().zip(state) {
-            let (path, time) = (checkpoints.path().display(), state.row.time);
+        if let Some(state) = state {
+            let (path, time) = (
+                self.checkpoints.as_ref().map_or(Path::new(""), CheckpointWriter::path).display(),
+                state.row.time,
+            );
             failure = match self.save(&state) {
                 Ok(()) => {
                     failure.note(format!("the state at t = {time} is saved: --resume {path}"))

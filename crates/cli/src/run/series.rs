@@ -77,7 +77,7 @@ impl<'a> TimeSeries<'a> {
             quantities: chosen.iter().chain(&built_in).map(|(quantity, _)| *quantity).collect(),
             names,
             rows: Vec::new(),
-            sampler: (!chosen.is_empty()).then(|| Sampler::new(case.grid())),
+            sampler: (!chosen.is_empty()).then(|| Sampler::new(case.part())),
         }
     }
 

@@ -3,6 +3,8 @@
 mod converge;
 mod mistakes;
 mod physics;
+#[cfg(feature = "mpi")]
+mod processes;
 mod resume;
 mod run;
 

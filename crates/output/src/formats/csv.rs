@@ -19,8 +19,9 @@ impl Fields<'_> {
         let (grid, axes) = (self.grid(), self.grid().dimensions());
         let mut columns = AXIS_NAMES[..axes].to_vec();
         columns.extend(self.names.iter().map(|name| or_u(name)));
+        let mut fields: Vec<_> = self.fields.iter().map(|field| field.in_order()).collect();
         let rows = (0..grid.cells()).map(|cell| {
-            let averages = self.fields.iter().map(move |field| field.values()[cell]);
+            let averages: Vec<f64> = fields.iter_mut().filter_map(Iterator::next).collect();
             grid.centre(cell).into_iter().take(axes).chain(averages)
         });
         write_table(writer, &columns, rows)

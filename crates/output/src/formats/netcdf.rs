@@ -4,11 +4,11 @@ use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use mesh::{Field, Grid};
+use mesh::{Field, Grid, View};
 
 use super::netcdf_contents::Contents;
 use super::netcdf_header::RECORD_COUNT;
-use crate::binary::{check_frame, write_values, x_fastest};
+use crate::binary::{check_frame, write_values};
 use crate::destination::write_buffered;
 use crate::{Destination, Error};
 
@@ -76,14 +76,14 @@ impl NetCdf {
 
     /// Appends a frame.
     pub fn add(&mut self, time: f64, field: &Field) -> Result<(), Error> {
-        self.add_species(time, &[field], &[])
+        self.add_species(time, &[field.into()], &[])
     }
 
     /// Appends a frame with a field for each species, and a value for each series.
     pub fn add_species(
         &mut self,
         time: f64,
-        fields: &[&Field],
+        fields: &[View<'_>],
         series: &[f64],
     ) -> Result<(), Error> {
         self.append_frame(time, fields, series).map_err(|cause| self.destination.error(cause))
@@ -110,7 +110,7 @@ impl NetCdf {
         self.finish().map(|()| Some(path))
     }
 
-    fn append_frame(&mut self, time: f64, fields: &[&Field], series: &[f64]) -> io::Result<()> {
+    fn append_frame(&mut self, time: f64, fields: &[View<'_>], series: &[f64]) -> io::Result<()> {
         check_frame(fields, self.species, &self.grid)?;
         if series.len() != self.series {
             return Err(io::Error::new(
@@ -122,8 +122,8 @@ impl NetCdf {
         self.append(|writer| {
             write_values(writer, numbers, f64::to_be_bytes)?;
             fields.iter().try_for_each(|field| match is_cf {
-                true => write_values(writer, x_fastest(field), f64::to_be_bytes),
-                false => write_values(writer, field.values().iter().copied(), f64::to_be_bytes),
+                true => write_values(writer, field.x_fastest(), f64::to_be_bytes),
+                false => write_values(writer, field.in_order(), f64::to_be_bytes),
             })
         })?;
         // The count changes last, so a reader never sees part of a frame.

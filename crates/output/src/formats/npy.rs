@@ -28,6 +28,6 @@ impl Fields<'_> {
         writer.write_all(MAGIC)?;
         writer.write_all(&(length as u16).to_le_bytes())?;
         writeln!(writer, "{header:width$}", width = length - 1)?;
-        self.fields.iter().try_for_each(|field| write_little_endian(writer, field.values()))
+        self.fields.iter().try_for_each(|field| write_little_endian(writer, field.in_order()))
     }
 }

@@ -6,7 +6,7 @@ use base64::prelude::BASE64_STANDARD;
 use base64::write::EncoderWriter;
 use mesh::{AXIS_NAMES, Axis, Field, Grid};
 
-use crate::binary::{write_values, x_fastest};
+use crate::binary::write_values;
 use crate::fields::Fields;
 use crate::names::{or_u, renamed};
 
@@ -71,7 +71,7 @@ impl Fields<'_> {
             names[0]
         )?;
         for (name, field) in names.iter().zip(&self.fields) {
-            write_array(writer, name, field.grid().cells(), x_fastest(field))?;
+            write_array(writer, name, field.grid().cells(), field.x_fastest())?;
         }
         writeln!(writer, "</CellData>")
     }

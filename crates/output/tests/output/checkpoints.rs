@@ -64,8 +64,8 @@ fn another_case_or_version_is_told_from_damage() {
 
     let mut bytes = fs::read(&path).unwrap();
     bytes.truncate(bytes.len() - 4);
-    bytes[8] = 2;
+    bytes[8] = 3;
     bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
     fs::write(&path, bytes).unwrap();
-    assert!(matches!(open(&path), Err(Error::CheckpointVersion { version: 2, .. })));
+    assert!(matches!(open(&path), Err(Error::CheckpointVersion { version: 3, .. })));
 }

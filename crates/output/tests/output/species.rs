@@ -41,7 +41,7 @@ fn what_does_not_fit_a_file_is_refused() {
         write_vti(&mut Vec::new(), &uneven(1.0), 0.0).unwrap_err().to_string().contains(".vtr")
     );
     assert!(Fields::new([("a", &wave(0.0)), ("b", &uneven(1.0))]).is_err());
-    assert!(Fields::new([]).is_err());
+    assert!(Fields::new([("", &wave(0.0)); 0]).is_err());
 }
 
 #[test]
@@ -51,9 +51,9 @@ fn netcdf_has_true_coordinates_and_a_variable_for_each_species_and_series() {
     let mut contents = output::Contents::default();
     (contents.species, contents.series) = (&["a", "time"], &["=b/c ", "a"]);
     let mut file = NetCdf::with(claim(&path), fields[0].grid(), &contents).unwrap();
-    assert!(file.add_species(0.0, &fields.each_ref(), &[7.0]).is_err());
-    assert!(file.add_species(0.0, &[&fields[0]], &[7.0, 8.0]).is_err());
-    file.add_species(0.5, &fields.each_ref(), &[7.0, 8.0]).unwrap();
+    assert!(file.add_species(0.0, &fields.each_ref().map(Into::into), &[7.0]).is_err());
+    assert!(file.add_species(0.0, &[(&fields[0]).into()], &[7.0, 8.0]).is_err());
+    file.add_species(0.5, &fields.each_ref().map(Into::into), &[7.0, 8.0]).unwrap();
     file.finish().unwrap();
     let mut reader = netcdf3::FileReader::open(path).unwrap();
     let mut read = |name: &str| format!("{:.1?}", reader.read_var_f64(name).unwrap());
@@ -69,11 +69,22 @@ fn a_checkpoint_keeps_a_frame_that_one_species_has_left_behind() {
     let path = folder.path().join("state");
     let (frame, state) = ([uneven(1.0), uneven(2.0)], [uneven(3.0), uneven(2.0)]);
     let grid = frame[0].grid();
+    let plain =
+        mesh::Field::new(grid.uniform(), (0..grid.cells()).map(|cell| cell as f64).collect())
+            .unwrap();
     let mut writer = CheckpointWriter::of_species(claim(&path), grid, "case", 2).unwrap();
-    writer.add_species_frame(0.5, &frame.each_ref()).unwrap();
-    writer.save_species(0.5, &state.each_ref(), &[0.7, 0.5], &"rows").unwrap();
+    writer.add_species_frame(0.5, &frame.each_ref().map(Into::into)).unwrap();
+    writer
+        .save_species(
+            0.5,
+            [&state.each_ref().map(Into::into), &[(&plain).into()]],
+            &[0.7, 0.5],
+            &"rows",
+        )
+        .unwrap();
     let checkpoint = Checkpoint::open(&path, grid, "case").unwrap();
     assert_eq!(checkpoint.fields().unwrap(), state);
+    assert_eq!(checkpoint.arrays().unwrap(), [plain.values()]);
     let frames: Vec<_> = checkpoint.species_frames().map(Result::unwrap).collect();
     assert_eq!(frames, [(0.5, frame.to_vec())]);
     assert_eq!(checkpoint.series::<String>().unwrap().unwrap(), "rows");

@@ -60,16 +60,12 @@ pub fn enforce_bounds(
     if bounds.join(reached) == bounds {
         return Ok(0.0);
     }
-    let unreachable = |cause, cell: usize, value: f64| {
-        Error::bounds_unreachable(
-            cause,
-            bounds.clamp(value),
-            model.place(model.grid.centre(cell)),
-            step.end,
-        )
+    let (whole, cells) = (&model.whole, model.whole.own_cells(values.len()));
+    let unreachable = |cause, cell: usize, bound: f64| {
+        Error::bounds_unreachable(cause, bound, model.place_of(cell), step.end)
     };
     let scale = step.range.join(reached).width();
-    let mut strongest = (0.0, "", 0);
+    let mut strongest = (0.0, 0, 0, 0.0);
     for (outward, bound, worst) in [
         (-1.0, bounds.low, bounds.low - reached.low),
         (1.0, bounds.high, reached.high - bounds.high),
@@ -80,44 +76,53 @@ pub fn enforce_bounds(
         source.set_time(step.middle);
         let excess = |cell: usize| outward * (values[cell] - bound);
         let suspects: Vec<usize> =
-            (0..values.len()).filter(|&cell| excess(cell) >= worst / 2.0).collect();
-        for &cell in suspects.iter().step_by(suspects.len().div_ceil(EXAMINED).max(1)) {
+            cells.clone().filter(|&cell| excess(cell) >= worst / 2.0).collect();
+        let [before, count] = whole.place_among(suspects.len());
+        let spacing = count.div_ceil(EXAMINED).max(1);
+        for &cell in
+            suspects.iter().skip(before.next_multiple_of(spacing) - before).step_by(spacing)
+        {
             let rates = rates_at_bound((model, source), step.middle, cell, bound);
-            let push = excess(cell)
-                .min(outward * step.length * rates.iter().map(|rate| rate.0).sum::<f64>());
+            let push = excess(cell).min(outward * step.length * rates.iter().sum::<f64>());
             if push > strongest.0 {
-                let cause =
-                    rates.into_iter().max_by(|a, b| (outward * a.0).total_cmp(&(outward * b.0)));
-                strongest = (push, cause.map_or("", |cause| cause.1), cell);
+                let cause = (0..rates.len())
+                    .max_by(|&a, &b| (outward * rates[a]).total_cmp(&(outward * rates[b])));
+                strongest = (push, cause.unwrap_or_default(), whole.cell_number(cell), bound);
             }
         }
     }
-    let (push, cause, cell) = strongest;
-    let push = model.whole.greatest(push);
+    let (push, cause, cell, bound) = strongest;
+    let [push, cause, cell, bound] =
+        whole.of_greatest(push, [push, cause as f64, cell as f64, bound]);
     *forced += push;
     if push > 0.0 && *forced > MOST_FORCED * scale {
-        return Err(unreachable(cause, cell, values[cell]));
+        return Err(unreachable(CAUSES[cause as usize], cell as usize, bound));
     }
 
-    let extreme = values.iter().position(|&value| bounds.clamp(value) != value).unwrap_or_default();
-    let failure = unreachable("the total mass", extreme, values[extreme]);
+    let extreme = cells.clone().find(|&cell| bounds.clamp(values[cell]) != values[cell]);
+    let extreme = extreme.map(|cell| (whole.cell_number(cell), bounds.clamp(values[cell])));
     let surplus = repair(model, |_| bounds, values);
     if surplus.abs() > 1e-14 * model.whole.count(values) * reached.magnitude() {
         *forced += surplus.abs() / model.whole.count(values);
         if *forced > MOST_FORCED * scale {
-            return Err(failure);
+            let first = whole
+                .first(extreme.map(|(cell, bound)| vec![cell as f64, bound]))
+                .unwrap_or(vec![0.0; 2]);
+            return Err(unreachable("the total mass", first[0] as usize, first[1]));
         }
     }
     Ok(-surplus * model.unit_mass)
 }
 
-/// What the flow, the source and the sides would do to a field that equals `bound` about `cell`.
+const CAUSES: [&str; 3] = ["the flow", "the source", "the boundary"];
+
+/// What each of the [`CAUSES`] would do to a field that equals `bound` about `cell`.
 fn rates_at_bound(
     (model, source): (&Model, &CellSource),
     time: f64,
     cell: usize,
     bound: f64,
-) -> [(f64, &'static str); 3] {
+) -> [f64; 3] {
     let (centre, indices) = (model.grid.centre(cell), model.grid.indices(cell));
     let slopes = model
         .directions
@@ -133,7 +138,11 @@ fn rates_at_bound(
     for direction in &model.directions {
         let width = direction.axis.width();
         for side in (0..2).filter(|side| {
-            indices[direction.index].abs_diff(side * (direction.axis.cells() - 1)) < 3
+            model
+                .grid
+                .index_on(direction.index, indices[direction.index])
+                .abs_diff(side * (direction.axis.cells() - 1))
+                < 3
         }) {
             let point = direction.on_side(side, centre);
             let inward = |u| {
@@ -163,7 +172,7 @@ fn rates_at_bound(
             let_in += extra / width;
         }
     }
-    [(compression, "the flow"), (source.at(cell, bound), "the source"), (let_in, "the boundary")]
+    [compression, source.at(cell, bound), let_in]
 }
 
 #[cfg(test)]

@@ -10,29 +10,38 @@ const REACH: usize = 3;
 const SLIGHT: f64 = 1e-8;
 
 /// Brings each of `values` within the `bounds` of its cell, and gives the sum that would not fit.
-pub fn repair(model: &Model, bounds: impl Fn(usize) -> Span + Copy, values: &mut [f64]) -> f64 {
-    let slight = SLIGHT * model.whole.span(values).width();
-    let (mut left_over, mut excesses) = (0.0, [Vec::new(), Vec::new()]);
+pub fn repair(
+    model: &Model,
+    bounds: impl Fn(usize) -> Span + Copy + Sync,
+    values: &mut [f64],
+) -> f64 {
+    let whole = &model.whole;
+    let slight = SLIGHT * whole.span(values).width();
+    let (mut left_over, mut excesses) = (whole.plane_sums(), [Vec::new(), Vec::new()]);
     for (cell, value) in values.iter_mut().enumerate() {
         let excess = *value - bounds(cell).clamp(*value);
         *value = bounds(cell).clamp(*value);
         if excess.abs() > slight {
             excesses[usize::from(excess > 0.0)].push((cell, excess));
-        } else {
-            left_over += excess;
+        } else if excess != 0.0 {
+            left_over.add(cell, excess);
         }
     }
     for mut excesses in excesses {
         for distance in 1..=REACH {
+            if !whole.any(!excesses.is_empty()) {
+                break;
+            }
             pass_to_neighbours(model, bounds, values, &mut excesses, distance);
-            excesses.retain(|&(_, excess)| {
-                left_over += if excess.abs() > slight { 0.0 } else { excess };
+            excesses.retain(|&(cell, excess)| {
+                left_over.add(cell, if excess.abs() > slight { 0.0 } else { excess });
                 excess.abs() > slight
             });
+            whole.refresh_entries(values.len(), &mut excesses);
         }
-        left_over += excesses.iter().map(|(_, excess)| excess).sum::<f64>();
+        excesses.iter().for_each(|&(cell, excess)| left_over.add(cell, excess));
     }
-    spread(&model.whole, bounds, values, model.whole.total(left_over))
+    spread(whole, bounds, values, left_over.total())
 }
 
 /// How much `value` can change in the direction of `mass`.
@@ -62,30 +71,48 @@ fn pass_to_neighbours(
         let share = excess.signum() * (excess.abs() / total).min(1.0);
         offers[first..].iter_mut().for_each(|offer| offer.2 *= share);
     }
-    offers.sort_unstable_by_key(|&(taker, giver, _)| (taker, giver));
-    for offers in offers.chunk_by(|a, b| a.0 == b.0) {
-        let (value, offered) =
-            (&mut values[offers[0].0], offers.iter().map(|offer| offer.2).sum::<f64>());
-        let before = std::mem::replace(value, bounds(offers[0].0).clamp(*value + offered));
-        let taken = if offered == 0.0 { 0.0 } else { (*value - before) / offered };
-        offers.iter().for_each(|&(_, giver, offer)| excesses[giver].1 -= taken * offer);
+    let mut by_taker = offers.clone();
+    by_taker.sort_unstable_by_key(|&(taker, giver, _)| {
+        (taker, model.whole.cell_number(excesses[giver].0))
+    });
+    let mut parts_taken = Vec::new();
+    for offers in by_taker.chunk_by(|a, b| a.0 == b.0) {
+        let (taker, offered) = (offers[0].0, offers.iter().map(|offer| offer.2).sum::<f64>());
+        let after = bounds(taker).clamp(values[taker] + offered);
+        let before = std::mem::replace(&mut values[taker], after);
+        parts_taken.extend((after != before).then(|| (taker, (after - before) / offered)));
+    }
+    model.whole.refresh(values);
+    model.whole.refresh_entries(values.len(), &mut parts_taken);
+    for (taker, giver, offer) in offers {
+        if let Ok(found) = parts_taken.binary_search_by_key(&taker, |entry| entry.0) {
+            excesses[giver].1 -= parts_taken[found].1 * offer;
+        }
     }
 }
 
 /// Adds `mass` to the field, and gives what would not fit.
-fn spread(whole: &Whole, bounds: impl Fn(usize) -> Span, values: &mut [f64], mut mass: f64) -> f64 {
+fn spread(
+    whole: &Whole,
+    bounds: impl Fn(usize) -> Span + Sync,
+    values: &mut [f64],
+    mut mass: f64,
+) -> f64 {
     // Cells on a bound are touched last, so that plateaus and empty regions stay as they are.
     for spares_plateaus in [true, false] {
+        if mass == 0.0 {
+            break;
+        }
         let wanted = mass;
         let weight = |bounds: Span, value: f64| {
             let other_way =
                 if spares_plateaus { room(bounds, value, -wanted) } else { wanted.abs() };
             room(bounds, value, wanted).min(other_way)
         };
-        let total: f64 = whole.total(
-            values.iter().enumerate().map(|(cell, &value)| weight(bounds(cell), value)).sum(),
-        );
-        if wanted != 0.0 && total > 0.0 {
+        let [total] = whole.sums(values.len(), |cells| {
+            [cells.map(|cell| weight(bounds(cell), values[cell])).sum()]
+        });
+        if total > 0.0 {
             let share = (wanted / total).clamp(-1.0, 1.0);
             for (cell, value) in values.iter_mut().enumerate() {
                 *value = bounds(cell).clamp(*value + share * weight(bounds(cell), *value));

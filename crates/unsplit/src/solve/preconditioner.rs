@@ -69,11 +69,13 @@ impl Product {
         let count = spaces.list.len();
         let feeds_back =
             (0..count).any(|species| spaces.couplings(species).any(|(other, _)| other > species));
+        let own = spaces.whole().own_cells(spaces.cells());
         let is_fast = |space: &crate::space::Space| {
             let rates = space
                 .source_rates()
                 .into_iter()
                 .enumerate()
+                .filter(|(cell, _)| own.contains(cell))
                 .map(|(cell, rate)| rate.abs() / space.capacity_in(cell));
             spaces.whole().greatest(rates.fold(0.0, f64::max)) > FAST * shift
         };

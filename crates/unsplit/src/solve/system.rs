@@ -96,7 +96,8 @@ impl System {
             combine(x, 1.0, &[(1.0, values)]);
             return lanes::all_finite(values);
         }
-        let has_lu = spaces.cells() <= SparseLu::MOST_CELLS[spaces.model().dimensions() - 1];
+        let has_lu = spaces.model().grid.total_cells()
+            <= SparseLu::MOST_CELLS[spaces.model().dimensions() - 1];
         let may_fall_back = has_lu && self.factor(spaces).own.iter().any(Factors::may_fall_back);
         let saved = (may_fall_back || self.is_stale).then(|| values.to_vec());
         let restarts = if saved.is_some() { RESTARTS_BEFORE_LU } else { MOST_RESTARTS };

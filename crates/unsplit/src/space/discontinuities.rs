@@ -47,7 +47,9 @@ pub(super) fn find(
     let mut found = find_jumps(model, (direction, along), (term, is_diffusivity), time);
     let jumps = found.len();
     for (index, resistance) in direction.contacts.iter().filter(|_| is_diffusivity) {
-        for face in along.lines().map(|first| first + index * along.stride) {
+        for face in held_faces(model, (direction, along), *index)
+            .flat_map(|held| along.lines().map(move |first| first + held * along.stride))
+        {
             let mut position = model.grid.centre(face);
             position[direction.index] = direction.axis.face(*index);
             let resistance = resistance.at(0.0, position, time);
@@ -67,6 +69,20 @@ pub(super) fn find(
     found
 }
 
+/// The places along `direction` at which the face with this `index` on the whole axis is held.
+fn held_faces(
+    model: &Model,
+    (direction, along): (&Direction, AxisLayout),
+    index: usize,
+) -> impl Iterator<Item = usize> {
+    let places = if direction.index == 0 && model.whole.is_divided() {
+        1..along.cells
+    } else {
+        index..index + 1
+    };
+    places.filter(move |&place| model.grid.index_on(direction.index, place) == index)
+}
+
 fn find_jumps(
     model: &Model,
     (direction, along): (&Direction, AxisLayout),
@@ -76,7 +92,7 @@ fn find_jumps(
     if !term.varies_along(direction.index) {
         return Vec::new();
     }
-    let (axis, cells) = (&direction.axis, along.cells);
+    let (axis, cells) = (&direction.axis, direction.axis.cells());
     let remoteness = axis.lower().abs().max(axis.upper().abs()) / axis.width();
     let inset = INSET.max(8.0 * f64::EPSILON * remoteness);
     let parts = [inset, 0.25, 0.5, 0.75, 1.0 - inset];
@@ -84,7 +100,8 @@ fn find_jumps(
         .flat_map(|cell| parts.map(|part| axis.face(cell) + part * axis.width()))
         .collect();
     let varies_across = (0..3).any(|other| other != direction.index && term.varies_along(other));
-    let resolution = if varies_across { RESOLUTION * cells / along.total } else { RESOLUTION };
+    let resolution =
+        if varies_across { RESOLUTION * cells / model.grid.total_cells() } else { RESOLUTION };
 
     let (sites, mut samples) = (Sites::cells(&model.grid), vec![0.0; points.len()]);
     let (mut discontinuities, mut on_line) = (Vec::new(), Vec::new());
@@ -96,7 +113,13 @@ fn find_jumps(
             };
             evaluate(&points, &mut samples);
             let means = is_diffusivity.then(|| harmonic_means(axis, resolution, &evaluate));
-            on_line = find_on_line(samples.as_chunks().0, means.as_deref(), along.is_periodic);
+            on_line =
+                find_on_line(samples.as_chunks().0, means.as_deref(), direction.is_periodic());
+            let held = |each: Discontinuity| {
+                held_faces(model, (direction, along), each.face)
+                    .map(move |face| Discontinuity { face, ..each })
+            };
+            on_line = on_line.into_iter().flat_map(held).collect();
         }
         discontinuities.extend(on_line.iter().map(|&discontinuity| Discontinuity {
             face: first + discontinuity.face * along.stride,

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use cells::{Coupling, SpeciesValues, Storage};
 use equation::{CellSource, Error, Model, Moments, Tally};
-use lanes::AxisLayout;
-use lanes::{Span, all_finite, combine, fill_chunks, sized, sum, sum_chunks};
+
+use lanes::{Span, all_finite, combine, fill_chunks, sized, sum};
 
 use super::coefficient::About;
 use super::faces::BLOCK;
@@ -34,7 +34,7 @@ pub(crate) struct Space {
     pub(super) divergence: Moments,
     /// 0 for a solid cell and 1 for another. Empty if none is solid.
     pub(crate) fluid: Vec<f64>,
-    pub(super) axes: Vec<AxisLayout>,
+
     pub(super) transports: Vec<Transport>,
     inputs: Inputs,
     /// The slopes of u at which the reaction is read.
@@ -69,7 +69,7 @@ impl Space {
             reaction: Reaction::default(),
             divergence: Moments::default(),
             fluid: model.true_grid.solid().iter().map(|&solid| f64::from(!solid)).collect(),
-            axes: model.layouts(),
+
             transports: model.directions.iter().map(transport).collect(),
             inputs: Inputs::new(model),
             reaction_slopes: Default::default(),
@@ -113,12 +113,31 @@ impl Space {
         u: &[f64],
         species: &[SpeciesValues],
     ) -> Result<bool, Error> {
-        let (about, mut flow_changed) =
-            (About { model: &self.model, time, u, domain: self.domain, species }, false);
+        let about = About { model: &self.model, time, u, domain: self.domain, species };
         let source_changed = self.source.set_time(time);
-        for transport in &mut self.transports {
-            flow_changed |= transport.update(about)?;
+        // Every owner must take part in the update of every axis, whatever has failed.
+        let updates: Vec<_> =
+            self.transports.iter_mut().map(|transport| transport.update(about)).collect();
+        let flow_changed = updates.into_iter().try_fold(false, |any, changed| Ok(changed? || any));
+        let outcome = flow_changed.and_then(|flow_changed| {
+            Ok(self.linearise_cells(time, (u, species), flow_changed)? || flow_changed)
+        });
+        let has_changed = self.model.whole.any(self.model.agree(outcome)? || source_changed);
+        if has_changed {
+            self.transports
+                .iter_mut()
+                .try_for_each(|transport| transport.check_sign(&self.model, time))?;
         }
+        Ok(has_changed)
+    }
+
+    /// The part of that which is within the cells. Tells whether the capacity or the reaction has changed.
+    fn linearise_cells(
+        &mut self,
+        time: f64,
+        (u, species): (&[f64], &[SpeciesValues]),
+        flow_changed: bool,
+    ) -> Result<bool, Error> {
         if self.model.is_advective && flow_changed {
             let Moments { means, slopes, .. } = &mut self.divergence;
             sized(means, u.len()).fill(0.0);
@@ -148,7 +167,7 @@ impl Space {
                 ));
             }
         }
-        Ok(source_changed || flow_changed || capacity_changed || reaction_changed)
+        Ok(capacity_changed || reaction_changed)
     }
 
     /// Sets `reaction`, and tells whether there is one.
@@ -211,13 +230,14 @@ impl Space {
     pub(crate) fn tally(&mut self, u: &[f64], with_data: bool) -> Tally {
         let mut tally = Tally::default();
         for side in self.transports.iter_mut().flat_map(|transport| &mut transport.sides) {
-            let inflow = self.model.whole.total(side.inflow(u, with_data, &mut []));
+            let inflow = side.inflow(u, with_data, &mut []);
             *side.entry(&mut tally) += inflow;
         }
+        tally = tally.total(&self.model.whole);
         if self.model.source.is_some() || self.coupling.is_some() || self.model.is_advective {
             self.measure_inputs(u, false);
             let state = State { u, inputs: &self.inputs, with_data };
-            [tally.source] = self.model.whole.totals(sum_chunks(u.len(), |cells| {
+            [tally.source] = self.model.whole.quick_sums(u.len(), |cells| {
                 let mut buffer = [0.0; BLOCK];
                 let block = |start: usize| {
                     let gains = &mut buffer[..BLOCK.min(cells.end - start)];
@@ -225,12 +245,12 @@ impl Space {
                     sum(gains)
                 };
                 [cells.clone().step_by(BLOCK).map(block).sum()]
-            }));
+            });
         }
         tally
     }
 
-    /// The rates at which a `change` in the other species with this `number` lets this one in through the
+    /// The rates at which a `change` in the other species with this `number` lets this one in through this owner's
     /// sides. They are added to the cells' `gains` too, unless that is empty.
     pub(crate) fn inflow_from(&self, number: usize, change: &[f64], gains: &mut [f64]) -> Tally {
         let mut tally = Tally::default();

@@ -1,6 +1,6 @@
 //! How fast the equation, as last linearised, moves, damps and amplifies u.
 
-use lanes::{Span, add_scaled, dot, largest_magnitude, sum_of_distances};
+use lanes::{Span, add_scaled, sum_of_distances};
 
 use super::operator::Space;
 use sparse::{LowOrder, TwoPoint};
@@ -31,13 +31,12 @@ impl Space {
     /// The mean of those over the cells that are not solid.
     fn typical_capacity(&self) -> f64 {
         let weights = |cell: usize| self.fluid.get(cell).copied().unwrap_or(1.0);
-        let cells = self
-            .mean_capacities()
-            .iter()
-            .enumerate()
-            .map(|(cell, capacity)| [weights(cell) * capacity, weights(cell)]);
-        let [total, count] =
-            self.model.whole.totals(cells.fold([0.0; 2], |[a, b], [c, d]| [a + c, b + d]));
+        let capacities = self.mean_capacities();
+        let [total, count] = self.model.whole.quick_sums(capacities.len(), |cells| {
+            cells.fold([0.0; 2], |[total, count], cell| {
+                [total + weights(cell) * capacities[cell], count + weights(cell)]
+            })
+        });
         if count > 0.0 { total / count } else { 1.0 }
     }
 
@@ -51,7 +50,7 @@ impl Space {
         if with_flow && self.model.is_advective {
             add_scaled(&mut sinks, -1.0, &self.divergence.means);
         }
-        LowOrder::new(axes, sinks)
+        LowOrder::new(axes, sinks).part_of(&self.model.whole)
     }
 
     fn two_points(&self, with_flow: bool) -> Vec<TwoPoint> {
@@ -82,15 +81,18 @@ impl Space {
     /// The part of what the domain holds that the flow takes out in unit time.
     pub(crate) fn flushing_rate(&self) -> f64 {
         let sides = self.transports.iter().flat_map(|transport| &transport.sides);
-        let outflow: f64 =
-            sides.flat_map(|side| side.side_losses()).map(|(_, [flow, _])| flow).sum();
-        let [outflow, cells] = self.model.whole.totals([outflow, self.cells() as f64]);
-        outflow.max(0.0) / cells / self.typical_capacity()
+        let outflow: f64 = sides
+            .flat_map(|side| side.side_losses().take(side.own.end).skip(side.own.start))
+            .map(|(_, [flow, _])| flow)
+            .sum();
+        self.model.whole.total(outflow).max(0.0)
+            / self.model.grid.total_cells() as f64
+            / self.typical_capacity()
     }
 
     /// The rate at which diffusion and the source damp `error`, on the whole.
     pub(crate) fn damping_rate(&self, error: &[f64]) -> f64 {
-        let size = self.model.whole.greatest(largest_magnitude(error));
+        let size = self.model.whole.span(error).magnitude();
         let unit: Vec<f64> = error.iter().map(|value| value / size).collect();
         let sinks = self
             .source_rates()
@@ -102,22 +104,19 @@ impl Space {
             .iter_mut()
             .zip(self.mean_capacities())
             .for_each(|(value, capacity)| *value *= capacity);
-        let [energy, content] = self
-            .model
-            .whole
-            .totals([self.two_point_form(sinks, false).energy(&unit), dot(&unit, &stored)]);
-        (energy / content).max(0.0)
+        (self.two_point_form(sinks, false).energy(&unit) / self.model.whole.dot(&unit, &stored))
+            .max(0.0)
     }
 
-    /// The greatest ∂g/∂S, and its cell.
-    pub(crate) fn fastest_growth(&self) -> (f64, usize) {
+    /// The greatest ∂g/∂S, and its cell if that is this owner's.
+    pub(crate) fn fastest_growth(&self) -> (f64, Option<usize>) {
         if !self.model.has_reaction() && self.coupling.is_none() {
-            return (0.0, 0);
+            return (0.0, None);
         }
         let mut rates = self.source_rates();
         rates.iter_mut().zip(&self.capacity.means).for_each(|(rate, capacity)| *rate /= capacity);
-        let fastest = self.model.whole.greatest(Span::of(&rates).high);
-        (fastest, rates.iter().position(|&rate| rate == fastest).unwrap_or_default())
+        let fastest = self.model.whole.span(&rates).high;
+        (fastest, self.model.whole.own_cells(rates.len()).find(|&cell| rates[cell] == fastest))
     }
 
     /// What each cell exchanges with its neighbours and the sides, in unit time and for each unit of u.
@@ -128,13 +127,14 @@ impl Space {
     /// The rates at which the flow, diffusion and the source act on the domain as a whole.
     pub(crate) fn relaxation_rates(&self) -> Span {
         let (whole, capacity, mut rates) = (&self.model.whole, self.typical_capacity(), Vec::new());
-        for (TwoPoint { speeds, conductances, .. }, along) in
-            self.two_points(true).iter().zip(&self.axes)
+        for (TwoPoint { speeds, conductances, .. }, direction) in
+            self.two_points(true).iter().zip(&self.model.directions)
         {
-            let cells = along.cells as f64;
+            let cells = direction.axis.cells() as f64;
             let least = whole
                 .join(
-                    conductances
+                    whole
+                        .own(conductances)
                         .iter()
                         .copied()
                         .filter(|&each| each > 0.0)
@@ -165,18 +165,19 @@ impl Space {
     pub(crate) fn residual_per_error(&self, shift: f64) -> f64 {
         let (mut damping, mut upwinding) =
             ((shift + self.flushing_rate()) * self.typical_capacity(), 0.0);
-        for ((transport, along), direction) in
-            self.transports.iter().zip(&self.axes).zip(&self.model.directions)
-        {
-            let [speeds, diffusivities] =
-                transport.coefficients().map(|all| sum_of_distances(all, 0.0));
-            let [speeds, diffusivities, faces] =
-                self.model.whole.totals([speeds, diffusivities, along.total as f64]);
+        for (transport, direction) in self.transports.iter().zip(&self.model.directions) {
+            let [speeds, diffusivities] = transport
+                .coefficients()
+                .map(|all| sum_of_distances(self.model.whole.own(all), 0.0));
+            let ([speeds, diffusivities], faces) = (
+                self.model.whole.totals([speeds, diffusivities]),
+                self.model.grid.total_cells() as f64,
+            );
             let (speed, conductance) = (
                 speeds / faces,
                 diffusivities / faces / direction.axis.width() / direction.axis.width(),
             );
-            let wave = (std::f64::consts::TAU / along.cells as f64).powi(2);
+            let wave = (std::f64::consts::TAU / direction.axis.cells() as f64).powi(2);
             damping += wave * conductance;
             upwinding +=
                 wave * 0.25 * speed * (speed / (conductance + 0.5 * speed + f64::MIN_POSITIVE));
@@ -186,9 +187,17 @@ impl Space {
 
     /// Whether diffusion joins every cell to all of its neighbours.
     pub(crate) fn diffuses_everywhere(&self) -> bool {
-        self.two_points(false).iter().zip(&self.axes).all(|(two_point, along)| {
-            let closed = two_point.conductances.iter().filter(|&&each| each <= 0.0).count();
-            closed <= if along.is_periodic { 0 } else { along.total / along.cells }
+        self.two_points(false).iter().zip(&self.model.directions).all(|(two_point, direction)| {
+            let closed = self
+                .model
+                .whole
+                .own(&two_point.conductances)
+                .iter()
+                .filter(|&&each| each <= 0.0)
+                .count();
+            let lines = self.model.grid.total_cells() / direction.axis.cells();
+            self.model.whole.total(closed as f64) as usize
+                <= if direction.is_periodic() { 0 } else { lines }
         })
     }
 

@@ -1,5 +1,7 @@
 //! The flux through one side of the domain, or through the faces of solid cells that look one way.
 
+use std::ops::Range;
+
 use cells::{Derivative, Line};
 use equation::{Averaged, Condition, Direction, Error, Flux, Model, Moments, Sites, Tally, Term};
 use lanes::{add_scaled, all_finite, largest_magnitude, sized};
@@ -30,6 +32,8 @@ pub(super) struct Side {
     condition: Condition,
     is_advective: bool,
     behind: Vec<Behind>,
+    /// The faces of this owner's cells.
+    pub(super) own: Range<usize>,
     sites: Sites,
     /// The slopes along each axis of the side itself.
     across: Vec<(usize, Derivative)>,
@@ -52,12 +56,12 @@ impl Side {
     /// The sides that `direction` has: its two ends unless it is a ring, and those of solid cells.
     pub(super) fn all(model: &Model, direction: &Direction, probe_times: &[f64]) -> Vec<Self> {
         let (along, mut all) = (model.layouts()[direction.index], Vec::new());
-        for side in (0..2).filter(|_| !along.is_periodic) {
+        for side in (0..2).filter(|&side| !along.is_periodic && model.holds_side(direction, side)) {
             let ends = along.lines().map(|first| first + side * along.length()).enumerate();
             let (lines, cells): (Vec<_>, Vec<_>) =
                 ends.filter(|&(_, cell)| !model.true_grid.is_solid(cell)).unzip();
             let plane = direction.on_side(side, [0.0; 3])[direction.index];
-            let sites = Sites::cells(&model.grid).on_planes(direction.index, vec![plane]);
+            let sites = Sites::cells(&model.grid).on_planes(direction.index, vec![plane]).alone();
             let sites = if lines.len() == sites.count() { sites } else { sites.only(&lines) };
             if !cells.is_empty() {
                 let new = Self::new(
@@ -86,7 +90,7 @@ impl Side {
         (cells, sites): (&[usize], Sites),
         probe_times: &[f64],
     ) -> Self {
-        let axes = model.layouts();
+        let (axes, own) = (model.layouts(), model.whole.own_cells(model.grid.cells()));
         let behind = |&cell: &usize| {
             let at = |depth: usize| {
                 axes[direction.index].neighbour(cell, [1, -1][side] * depth as isize)
@@ -120,6 +124,8 @@ impl Side {
             condition: condition.clone(),
             is_advective: model.is_advective,
             behind: cells.iter().map(behind).collect(),
+            own: cells.partition_point(|&cell| cell < own.start)
+                ..cells.partition_point(|&cell| cell < own.end),
             across: others
                 .map(|axis| (axis, Derivative::among(Line::of(model, axis), cells, false)))
                 .collect(),
@@ -303,7 +309,7 @@ impl Side {
         self.behind.iter().zip(&self.faces).map(|(behind, face)| (behind.cells[0], face.speed))
     }
 
-    /// Gives the total inflow, and adds each face's to `gains`, unless that is empty. Without the
+    /// Gives the inflow into this owner's cells, and adds each face's to `gains`, unless that is empty. Without the
     /// `data` it is linear in `u`.
     pub(super) fn inflow(&mut self, u: &[f64], with_data: bool, gains: &mut [f64]) -> f64 {
         let has_closures = !self.has_given_flux() || self.is_advective;
@@ -334,7 +340,7 @@ impl Side {
                 .zip(&*inflows)
                 .for_each(|(behind, inflow)| gains[behind.cells[0]] += inflow);
         }
-        let total = lanes::sum(inflows);
+        let total = lanes::sum(&inflows[self.own.clone()]);
         self.scratch = scratch;
         total
     }
@@ -342,11 +348,11 @@ impl Side {
     /// The same for a `change` in the other species with this `number`.
     pub(super) fn inflow_from(&self, number: usize, change: &[f64], gains: &mut [f64]) -> f64 {
         let slopes = self.cross_slopes.iter().filter(|each| each.0 == number);
-        let faces = slopes.flat_map(|(_, slopes)| slopes.iter().zip(&self.behind));
-        let inflow = |(slope, behind): (&f64, &Behind)| {
+        let faces = slopes.flat_map(|(_, slopes)| slopes.iter().zip(&self.behind).enumerate());
+        let inflow = |(face, (slope, behind)): (usize, (&f64, &Behind))| {
             let inflow = slope * behind.extrapolate(change) / self.direction.axis.width();
             gains.get_mut(behind.cells[0]).into_iter().for_each(|gain| *gain += inflow);
-            inflow
+            if self.own.contains(&face) { inflow } else { 0.0 }
         };
         faces.map(inflow).sum()
     }

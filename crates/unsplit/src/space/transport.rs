@@ -36,6 +36,8 @@ pub(super) struct Transport {
     cross: Vec<(usize, Coefficient)>,
     /// The faces on which the tensor may be only so oblique.
     limited: Vec<(usize, f64)>,
+    /// The span of the diffusivities on this owner's faces, and the face with the least.
+    diffusivities: (Span, usize),
     barriers: Barriers,
     /// Whether the jumps of the velocity and of D must be found again at each time.
     has_moving_jumps: [bool; 2],
@@ -60,8 +62,7 @@ impl Transport {
     ) -> Self {
         let (axes, solid) = (model.layouts(), model.true_grid.solid());
         let along = axes[direction.index];
-        let planes = (0..along.cells).map(|face| direction.axis.face(face)).collect();
-        let sites = Sites::cells(&model.grid).on_planes(direction.index, planes);
+        let sites = Sites::lower_faces(&model.grid, direction.index);
         let has_moving_contact =
             direction.contacts.iter().any(|(_, term)| term.depends_on(Variable::T));
         let first_jumps = |term: Option<Term>, is_diffusivity: bool| {
@@ -74,7 +75,7 @@ impl Transport {
                 .iter()
                 .take(if moves { usize::MAX } else { 1 })
                 .map(at)
-                .find(|found| !found.is_empty());
+                .find(|found| model.whole.any(!found.is_empty()));
             let has_moving_jumps =
                 (moves && found.is_some()) || (is_diffusivity && has_moving_contact);
             (found.unwrap_or_default(), has_moving_jumps)
@@ -142,6 +143,7 @@ impl Transport {
                 walls,
             },
             has_moving_jumps: [speed_moves && velocity.is_some(), diffusivity_moves],
+            diffusivities: (Span::EMPTY, 0),
             kirchhoff: None,
             faces: None,
             speeds: Vec::new(),
@@ -161,16 +163,20 @@ impl Transport {
             has_changed |= coefficient.set_time(about.time);
         }
         has_changed |= self.follow_jumps(about);
-        if has_changed {
+        let measured = if has_changed {
             // A failure must leave nothing that passes for up to date.
             self.fluxes.clear();
-            self.measure_speeds(about)?;
-        }
-        let fastest = if self.sides.is_empty() {
-            0.0
+            self.measure_speeds(about)
         } else {
-            about.model.whole.greatest(largest_magnitude(&self.speeds))
+            Ok(())
         };
+        let has_sides = !self.direction.is_periodic() || self.direction.solid_side.is_some();
+        let fastest = if has_sides {
+            about.model.whole.greatest(largest_magnitude(&self.speeds))
+        } else {
+            0.0
+        };
+        measured?;
         for side in &mut self.sides {
             has_changed |= side.update(about, fastest)?;
         }

@@ -1,6 +1,6 @@
 //! The diffusivities on the faces of one axis, and the fluxes that they make with the speeds.
 
-use equation::{Direction, Error, Term, Variable};
+use equation::{Direction, Error, Model, Term, Variable};
 use lanes::Span;
 
 use super::Transport;
@@ -49,15 +49,28 @@ impl Transport {
         let Some(diffusivity) = &self.diffusivity else { return Ok(()) };
         let means = self.on_open_faces(&diffusivity.moments().means, 1.0);
         check_finite(model, "diffusivity", (&self.sites, &means), time)?;
+        let (own, span) = (model.whole.own_cells(means.len()), Span::of(model.whole.own(&means)));
+        let least =
+            if span.low < 0.0 { own.clone().find(|&face| means[face] == span.low) } else { None };
+        self.diffusivities = (span, least.unwrap_or_default());
+        Ok(())
+    }
+
+    /// Refuses a diffusivity that was last found to be negative, by any owner.
+    pub(in crate::space) fn check_sign(&mut self, model: &Model, time: f64) -> Result<(), Error> {
+        let (Some(diffusivity), (own, face)) = (&self.diffusivity, self.diffusivities) else {
+            return Ok(());
+        };
         let (span, slack) = (
-            Span::of(&means),
+            model.whole.join(own),
             if diffusivity.of_state().is_some() { UNDERSHOOT } else { ROUNDING },
         );
         if span.low >= -slack * span.high.abs() {
             return Ok(());
         }
-        let face = means.iter().position(|&mean| mean == span.low).unwrap_or_default();
-        Err(Error::negative_diffusivity(span.low, model.place(self.sites.centre(face)), time))
+        self.fluxes.clear();
+        let position = model.whole.of_greatest(-own.low, self.sites.centre(face));
+        Err(Error::negative_diffusivity(span.low, model.place(position), time))
     }
 
     fn kirchhoff_terms(

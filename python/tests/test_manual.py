@@ -43,6 +43,10 @@ def stand_in(line):
         # A benchmark needs the peers and an idle machine, so only its arguments are tried.
         case ["cargo", "xtask", "bench", *rest]:
             return shlex.join([str(ROOT / "target/debug/xtask"), "bench", *rest, "--help"])
+        case ["cargo", "xtask", "scaling", *rest]:
+            return shlex.join([str(ROOT / "target/debug/xtask"), "scaling", *rest, "--help"])
+        case ["cargo", "install", "--path", "crates/cli", "--features", "mpi"]:
+            return f"PATH={shlex.quote(str(ROOT / 'target/debug'))}:$PATH"
         case ["cargo", "test", *_] | ["pip", "install", *_] | ["python", _, *_]:
             script = (ROOT / ".ci/run").read_text() + (ROOT / ".ci/requirements.txt").read_text()
             assert next(word for word in words[1:] if word == "test" or "/" in word) in script

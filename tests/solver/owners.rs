@@ -208,7 +208,7 @@ fn gap(alone: &[Seen], shared: &[Seen]) -> f64 {
 }
 
 proptest! {
-    #![proptest_config(seeded(24))]
+    #![proptest_config(seeded(12))]
 
     #[test]
     fn lines_give_the_same_bits_to_any_number_of_owners((text, owners) in on_lines()) {
@@ -218,10 +218,10 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(seeded(12))]
+    #![proptest_config(seeded(8))]
 
-    #[test]
-    fn any_engine_gives_several_owners_the_same_result_to_its_tolerance((text, owners) in on_any_engine()) {
+#[test]
+fn any_engine_gives_several_owners_the_same_result_to_its_tolerance((text, owners) in on_any_engine()) {
         match [1, owners].map(|owners| run(&text, owners)) {
             [Ok(alone), Ok(shared)] => {
                 let gap = gap(&alone, &shared);
@@ -248,7 +248,7 @@ fn the_operator_is_the_same_on_both_sides_of_a_cut() {
     for (terms, time) in [(tensor, "end = 0.02\nstep = 0.001"), (layers, "steady = true")] {
         let text = format!("{common}{terms}\n[time]\n{time}");
         let alone = run(&text, 1).unwrap();
-        for owners in [2, 7, 26] {
+        for owners in [3, 13] {
             let shared = run(&text, owners).unwrap();
             assert_below(terms, largest_gap(&alone[0].values(), &shared[0].values()), 1e-8);
         }

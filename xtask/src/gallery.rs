@@ -38,7 +38,7 @@ pub struct Options {
 pub fn run(options: &Options) -> Result<()> {
     let folder = options.out.clone().unwrap_or_else(|| workspace_root().join("docs"));
     let (images, program) =
-        (folder.join("images"), options.program.clone().map_or_else(build_program, Ok)?);
+        (folder.join("images"), options.program.clone().map_or_else(|| build_program(""), Ok)?);
     std::fs::create_dir_all(&images)?;
     let is_wanted = |name: &str| {
         options.examples.is_empty() || options.examples.iter().any(|each| each == name)

@@ -4,6 +4,7 @@ mod bench;
 mod gallery;
 mod program;
 mod report;
+mod scaling;
 mod table;
 mod verify;
 
@@ -21,6 +22,8 @@ enum Task {
     Verify(verify::Options),
     /// Time the program beside other solvers, to the same error
     Bench(bench::Options),
+    /// Time the program on several processes, and foretell its cost on many
+    Scaling(scaling::Options),
     /// Draw each example for the manual
     Gallery(gallery::Options),
 }
@@ -33,6 +36,7 @@ fn main() -> ExitCode {
     let all_met = match Task::parse() {
         Task::Verify(options) => verify::run(&options),
         Task::Bench(options) => bench::run(&options),
+        Task::Scaling(options) => scaling::run(&options),
         Task::Gallery(options) => gallery::run(&options).map(|()| true),
     };
     match all_met {

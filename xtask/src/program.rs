@@ -13,13 +13,15 @@ pub fn succeed(command: &mut Command) -> Result<()> {
     Ok(())
 }
 
-/// Builds `elrkfv` in release mode, and asks Cargo where it put it.
-pub fn build_program() -> Result<PathBuf> {
+/// Builds `elrkfv` in release mode with these `features`, and asks Cargo where it put it.
+pub fn build_program(features: &str) -> Result<PathBuf> {
     let output = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()))
         .args([
             "build",
             "--release",
             "--package=elrkfv-cli",
+            "--features",
+            features,
             "--message-format=json-render-diagnostics",
         ])
         .current_dir(workspace_root())

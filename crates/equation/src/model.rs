@@ -75,7 +75,11 @@ impl Model {
     #[inline]
     fn extent(&self, direction: &Direction) -> (usize, bool) {
         let is_cut = direction.index == 0 && self.whole.is_divided();
-        (self.grid.shape()[direction.index], direction.is_periodic() && !is_cut)
+        if is_cut {
+            (self.whole.held().len(), false)
+        } else {
+            (direction.axis.cells(), direction.is_periodic())
+        }
     }
 
     /// Whether the cells that are held reach the lower (0) or upper (1) `side` of `direction`.
@@ -290,7 +294,7 @@ impl Model {
 
     /// How far apart the numbers of two neighbours along `axis` are.
     pub fn stride(&self, axis: usize) -> usize {
-        self.grid.shape()[axis + 1..].iter().product()
+        self.grid.axes()[axis + 1..].iter().map(Axis::cells).product()
     }
 
     /// The cell `steps` away from `cell` along `direction`, round a ring too.

@@ -3,7 +3,7 @@
 use mesh::{Field, GaussRule, Grid};
 
 use equation::{Error, Model, Points, Variable};
-use lanes::{Slabs, Span, add_scaled};
+use lanes::{Span, add_scaled};
 use line_step::SourceCorrection;
 
 /// A source counts as narrow if the Gauss points miss this much of its peak in some cell.
@@ -126,15 +126,16 @@ impl NarrowSource {
         let own: Vec<f64> = corrected.flat_map(record).collect();
 
         let (entire, mut found) = (grid.entire(), [const { Vec::new() }; 3]);
-        let is_swept = [0, 1, 2].map(|axis| lines_swept_here(model, axis));
+        let mut is_held = vec![false; entire.shape()[0]];
+        (0..grid.shape()[0]).for_each(|plane| is_held[grid.index_on(0, plane)] = true);
         for owner in 0..model.whole.slabs().owners() {
             let told = model
                 .whole
                 .told_by(owner, if owner == model.whole.me() { own.clone() } else { Vec::new() });
             for &[cell, kept, value, rate] in told.as_chunks().0 {
                 let indices = entire.indices(cell as usize);
-                for axis in (0..grid.dimensions())
-                    .filter(|&axis| is_swept[axis][indices[usize::from(axis == 0)]])
+                // Any line along x may be dealt to this owner.
+                for axis in (0..grid.dimensions()).filter(|&axis| axis == 0 || is_held[indices[0]])
                 {
                     let mut correction = SourceCorrection::default();
                     (correction.cell, correction.kept) = (indices[axis], kept);
@@ -170,15 +171,6 @@ impl NarrowSource {
         let first = lines.partition_point(|&each| each < line);
         &corrections[first..lines.partition_point(|&each| each <= line)]
     }
-}
-
-/// For each place on the first axis across `axis`, whether this owner may sweep the lines there.
-fn lines_swept_here(model: &Model, axis: usize) -> Vec<bool> {
-    let (whole, places) = (&model.whole, model.grid.entire().shape()[usize::from(axis == 0)]);
-    let slabs = Slabs::even(places, whole.slabs().owners()).with_halo(whole.slabs().halo(), true);
-    let mut is_swept = vec![false; places];
-    slabs.runs(slabs.held(whole.me())).for_each(|(_, run)| is_swept[run].fill(true));
-    is_swept
 }
 
 fn line_number(grid: &Grid, axis: usize, mut indices: [usize; 3]) -> usize {

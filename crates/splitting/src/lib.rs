@@ -7,6 +7,7 @@ mod schedule;
 mod spin_wait;
 mod sweep;
 mod tile;
+mod tiling;
 mod transpose;
 mod whole_lines;
 

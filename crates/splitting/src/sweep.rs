@@ -1,9 +1,9 @@
 //! One sweep of a whole field, tile by tile.
 
+use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use lanes::Slabs;
-use mesh::{Extension, GaussRule, Grid};
+use mesh::{GaussRule, Grid};
 use ndarray::{ArrayView3, ArrayViewMut3, Axis};
 use rayon::prelude::*;
 
@@ -11,16 +11,8 @@ use crate::across::{Across, Buffers, Planes, Slots, Transverse, WeightedSums, ad
 use crate::operator::{LineOperator, Queue, QueueBuffers};
 use crate::spin_wait::SpinWait;
 use crate::tile::{TileRange, gather, scatter};
-use crate::whole_lines::{Bundle, Bundles, Sharing};
-
-/// The planes and rows of a tile. They do not depend on the threads, so neither does any sum.
-const TILE: [usize; 2] = [8, 16];
-
-/// Those of a tile with centre lines, which must also advance three slots on each side of it.
-const CENTRED_TILE: [usize; 2] = [24, 56];
-
-/// The lines that ghosts are extrapolated from, which a tile and its halo must have.
-const EXTRAPOLATED_FROM: usize = 4;
+use crate::tiling::{Side, Tiling};
+use crate::whole_lines::{Bundle, Bundles, Stretch, Transposer};
 
 const SIZED: &str = "a bundle has the cells of its lines";
 
@@ -37,24 +29,10 @@ pub struct Sweeper<Scratch> {
 struct Pass<'a, Operator> {
     operator: &'a Operator,
     directions: [Transverse<'a>; 2],
-    ends: [[Extension; 2]; 2],
+    tiling: Tiling,
     /// That of the whole grid in memory, and the order in which a view takes those axes.
     shape: [usize; 3],
     order: [usize; 3],
-    /// The first side of a tile that is an axis of the grid. Owners share out the lines along it.
-    shared: usize,
-}
-
-impl<Operator> Pass<'_, Operator> {
-    fn most_lines(&self, side: usize) -> usize {
-        (if self.directions[side].has_centres { CENTRED_TILE } else { TILE })[side]
-    }
-
-    /// The neighbours that so many `lines` need on each `side`.
-    fn halo(&self, side: usize, lines: usize) -> usize {
-        let halo = self.directions[side].halo();
-        if halo == 0 { 0 } else { halo.max(EXTRAPOLATED_FROM.saturating_sub(lines)) }
-    }
 }
 
 #[derive(Debug, Default)]
@@ -123,31 +101,42 @@ impl<Scratch: Default + Send> Sweeper<Scratch> {
                 tolerance: across.resolved * across.weno.scale(),
             }
         });
-        let ends =
-            directions.each_ref().map(|each| across.ends[each.axis.map_or(0, |(index, _)| index)]);
-        let pass = Pass { operator, directions, ends, shape, order, shared: missing };
+        // Tiles have a number of rows whose Gauss lines fill whole batches.
+        let (batch, points) = (operator.batch().max(1), directions[1].rule.nodes().len());
+        let grains = [1, if batch % points == 0 { batch / points } else { batch }];
+        let sides = [0, 1].map(|side| Side {
+            total: shape[order[side]],
+            ends: across.ends[directions[side].axis.map_or(0, |(index, _)| index)],
+            halo: directions[side].halo(),
+            has_centres: directions[side].has_centres,
+            grain: grains[side],
+        });
+        let (whole, plane) = (self.grid.whole(), sides.each_ref().map(|side| side.total));
+        let tiling = Tiling { sides, shared: missing, is_divided: whole.is_divided() };
+        let pass = Pass { operator, directions, tiling, shape, order };
 
-        let (whole, lines) = (self.grid.whole(), shape[order[missing]]);
-        let (mut tallies, mut outcome) = (vec![[0.0; TALLIES]; lines], Ok(()));
-        let mut advance = |bundle: Bundle<'_>| {
+        let (mut tallies, mut outcome) = (vec![[0.0; TALLIES]; plane[missing]], Ok(()));
+        let mut advance = |bundle: Bundle, old: &[f64], new: &mut [f64]| {
             if outcome.is_ok() {
-                outcome = self.sweep_bundle(&pass, bundle, &mut tallies);
+                outcome = self.sweep_bundle(&pass, &bundle, (old, new), &mut tallies);
             }
         };
         if !whole.is_divided() {
-            advance(Bundle { rows: 0..lines, held: 0..lines as isize, old, new });
+            advance(pass.tiling.bundle_of(Stretch::bare(0..plane[missing])), old, new);
         } else if axis > 0 {
-            let new = &mut new[whole.own_cells(old.len())];
-            advance(Bundle { rows: whole.slabs().own(whole.me()), held: whole.held(), old, new });
+            let slab = Stretch { lines: whole.slabs().own(whole.me()), held: whole.held() };
+            advance(pass.tiling.bundle_of(slab), old, &mut new[whole.own_cells(old.len())]);
         } else {
-            let is_ring = ends[missing][0] == Extension::Periodic;
-            let rows = Slabs::even(lines, whole.slabs().owners())
-                .with_halo(pass.halo(missing, 1), is_ring);
-            // In 2D a bundle must have tiles for many threads, whose number may differ among the owners.
-            let most_in_a_bundle =
-                pass.most_lines(missing).max(missing * lines / rows.owners() / 4);
-            let mut memory = self.bundles.lock().unwrap_or_else(PoisonError::into_inner);
-            Sharing { whole, rows, most_in_a_bundle }.advance(old, new, &mut memory, advance);
+            // Two tiles for each thread keep them all busy. A lone thread finds its one tile in the cache.
+            let threads = whole.greatest(rayon::current_num_threads() as f64) as usize;
+            let memory = &mut *self.bundles.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut transposer = Transposer { whole, plane, memory };
+            for bundle in pass
+                .tiling
+                .rounds(whole.slabs().owners(), if threads == 1 { 1 } else { 2 * threads })
+            {
+                transposer.advance(bundle, old, new, &mut advance);
+            }
         }
         whole.refresh(new);
         whole.add_up(tallies.as_flattened_mut());
@@ -161,57 +150,41 @@ impl<Scratch: Default + Send> Sweeper<Scratch> {
     /// Advances the lines of `bundle`, and adds to the `tallies` of each place on the shared side.
     fn sweep_bundle<const TALLIES: usize, Operator: LineOperator<TALLIES, Scratch = Scratch>>(
         &self,
-        pass @ &Pass { operator, ref directions, shape, order, shared, .. }: &Pass<'_, Operator>,
-        Bundle { rows, held, old, new }: Bundle<'_>,
+        &Pass { operator, ref directions, ref tiling, shape, order }: &Pass<'_, Operator>,
+        bundle: &Bundle,
+        (old, new): (&[f64], &mut [f64]),
         tallies: &mut [[f64; TALLIES]],
     ) -> Result<(), Operator::Error> {
-        let shaped = |lines: usize| {
+        let shaped = |lines: fn(&Stretch) -> usize| {
             let mut shape = shape;
-            shape[order[shared]] = lines;
+            (0..2).for_each(|side| shape[order[side]] = lines(&bundle[side]));
             shape
         };
-        let old =
-            ArrayView3::from_shape(shaped(held.len()), old).expect(SIZED).permuted_axes(order);
-        let new =
-            ArrayViewMut3::from_shape(shaped(rows.len()), new).expect(SIZED).permuted_axes(order);
-        // Tiles have a number of rows whose Gauss lines fill whole batches.
-        let (batch, points) = (operator.batch().max(1), directions[1].rule.nodes().len());
-        let grain = if batch % points == 0 { batch / points } else { batch };
-        // A bundle of a sweep with several owners has one tile's planes, and is shared out by its rows.
-        let planes_multiple = if self.grid.whole().is_divided() { 1 } else { 2 };
-        let tiles: Vec<_> = cut(new, 0, [pass.most_lines(0), 1, planes_multiple])
-            .flat_map(|(plane, slab)| {
-                cut(slab, 1, [pass.most_lines(1), grain, 1 + shared])
-                    .map(move |(row, tile)| ([plane, row], tile))
-            })
-            .collect();
+        let old = ArrayView3::from_shape(shaped(|each| each.held.len()), old)
+            .expect(SIZED)
+            .permuted_axes(order);
+        let new = ArrayViewMut3::from_shape(shaped(|each| each.lines.len()), new)
+            .expect(SIZED)
+            .permuted_axes(order);
+        let (cuts, shared) =
+            ([0, 1].map(|side| tiling.cuts(side, bundle[side].lines.clone())), tiling.shared);
+
         // Each tile has tallies of its own, which are added up in order.
-        let places = Vec::from_iter(
-            tiles
-                .iter()
-                .map(|(first, tile)| (rows.start + first[shared], tile.len_of(Axis(shared)))),
-        );
-        let mut parts = vec![[0.0; TALLIES]; places.iter().map(|place| place.1).sum()];
-        let mut rest = &mut parts[..];
-        let tiles = Vec::from_iter(
-            tiles
-                .into_iter()
-                .zip(&places)
-                .map(|(tile, place)| (tile, rest.split_off_mut(..place.1).expect(SIZED))),
-        );
-        let sweep_tile = |((mut first, tile), tallies): (
-            ([usize; 2], ArrayViewMut3<'_, f64>),
-            &mut [[f64; TALLIES]],
-        )| {
-            first[shared] += rows.start;
-            let spans = [0, 1].map(|side| TileRange {
-                lines: first[side]..first[side] + tile.len_of(Axis(side)),
-                halo: pass.halo(side, tile.len_of(Axis(side))),
-                total: shape[order[side]],
-                first_held: (side == shared && self.grid.whole().is_divided())
-                    .then_some(held.start),
-                ends: pass.ends[side],
-            });
+        let places = cuts[0]
+            .iter()
+            .flat_map(|planes| cuts[1].iter().flat_map(move |rows| [planes, rows][shared].clone()));
+        let mut parts = vec![[0.0; TALLIES]; bundle[shared].lines.len() * cuts[1 - shared].len()];
+        let (mut rest, mut tiles) =
+            (&mut parts[..], Vec::with_capacity(cuts[0].len() * cuts[1].len()));
+        for (planes, slab) in split(new, 0, &cuts[0]) {
+            for (rows, tile) in split(slab, 1, &cuts[1]) {
+                let spans =
+                    [tiling.range(bundle, 0, planes.clone()), tiling.range(bundle, 1, rows)];
+                let tallies = rest.split_off_mut(..spans[shared].lines.len()).expect(SIZED);
+                tiles.push((spans, tile, tallies));
+            }
+        }
+        let sweep_tile = |(spans, tile, tallies)| {
             self.with_workspace(|work| {
                 gather(old, &spans, directions[0].weno.scale(), &mut work.tile);
                 work.advance(directions, (&spans, shared), operator, tile, tallies)
@@ -228,8 +201,7 @@ impl<Scratch: Default + Send> Sweeper<Scratch> {
                 .map(|tile| spin_wait.run(|| sweep_tile(tile)))
                 .collect()
         };
-        let lines = places.into_iter().flat_map(|(first, count)| first..first + count);
-        lines.zip(&parts).for_each(|(line, part)| add_weighted(&mut tallies[line], 1.0, part));
+        places.zip(&parts).for_each(|(line, part)| add_weighted(&mut tallies[line], 1.0, part));
         outcomes.into_iter().collect()
     }
 
@@ -285,24 +257,16 @@ impl<Scratch> Workspace<Scratch> {
     }
 }
 
-/// Cuts `view` along `side`, at multiples of `grain`, into a `multiple` of tiles of about `most` lines.
-/// Each comes with the number of its first line.
-fn cut(
-    view: ArrayViewMut3<'_, f64>,
+/// The parts of `view` that have each of these `lines` on one `side`.
+fn split<'a>(
+    view: ArrayViewMut3<'a, f64>,
     side: usize,
-    [most, grain, multiple]: [usize; 3],
-) -> impl Iterator<Item = (usize, ArrayViewMut3<'_, f64>)> {
-    // An even number of equal tiles keeps two threads equally busy on a small grid.
-    let lines = view.len_of(Axis(side));
-    // The last tile takes the odd lines.
-    let grains = (lines / grain).max(1);
-    let count = lines.div_ceil(most).next_multiple_of(multiple).min(grains);
+    lines: &[Range<usize>],
+) -> impl Iterator<Item = (Range<usize>, ArrayViewMut3<'a, f64>)> {
     let mut rest = Some(view);
-    (0..count).filter_map(move |tile| {
-        let [first, end] = [tile, tile + 1]
-            .map(|tile| if tile == count { lines } else { tile * grains / count * grain });
-        let (head, tail) = rest.take()?.split_at(Axis(side), end - first);
+    lines.iter().filter_map(move |lines| {
+        let (head, tail) = rest.take()?.split_at(Axis(side), lines.len());
         rest = Some(tail);
-        Some((first, head))
+        Some((lines.clone(), head))
     })
 }

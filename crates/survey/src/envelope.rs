@@ -25,7 +25,7 @@ pub fn envelope(model: &Model, values: &[f64]) -> Span {
 }
 
 fn highest(model: &Model, range: Span, value: &dyn Fn(usize) -> f64, greatest: f64) -> f64 {
-    let rounding = 1e-12 * range.width();
+    let (rounding, axes) = (1e-12 * range.width(), model.layouts());
     let (mut highest, mut has_plateau) = (greatest, false);
     for cell in model
         .whole
@@ -34,9 +34,12 @@ fn highest(model: &Model, range: Span, value: &dyn Fn(usize) -> f64, greatest: f
     {
         let own = value(cell);
         let (mut margin, mut is_plateau) = (0.0, own >= greatest - rounding);
-        for direction in &model.directions {
-            let along = |steps: isize| model.neighbour(cell, direction, steps).map(value);
-            let line = [-2, -1, 0, 1, 2].map(along);
+        for &along in &axes {
+            let is_inside = (2..along.cells - 2).contains(&(cell / along.stride % along.cells));
+            let line = [-2, -1, 0, 1, 2].map(|steps: isize| match is_inside {
+                true => Some(value(cell.wrapping_add_signed(steps * along.stride as isize))),
+                false => along.neighbour(cell, steps).map(value),
+            });
             is_plateau &= [line[1], line[3]].iter().flatten().all(|u| own - u <= rounding);
             margin += margin_along(line);
         }

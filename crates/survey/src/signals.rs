@@ -230,7 +230,7 @@ fn source_response(model: &Model, range: Span, [start, end]: [f64; 2], damping: 
 fn side_response(model: &Model, named: &NamedTerm<'_>, run: f64, damping: f64) -> f64 {
     match named.side.map(|(direction, side)| (direction, &direction.sides[side])) {
         Some((_, Condition::Value(_) | Condition::Inflow(_))) => {
-            1.0 / run / model.grid.cells() as f64
+            1.0 / run / model.grid.total_cells() as f64
         }
         Some((direction, Condition::Flux(_))) => {
             1.0 / (direction.axis.upper() - direction.axis.lower()) / (1.0 + damping * run)

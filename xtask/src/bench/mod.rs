@@ -105,7 +105,7 @@ pub fn run(options: &Options) -> Result<bool> {
         Some(program) => {
             program.canonicalize().with_context(|| format!("no {}", program.display()))?
         }
-        None => crate::program::build_program()?,
+        None => crate::program::build_program("")?,
     };
 
     let started = Instant::now();

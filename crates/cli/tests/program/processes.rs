@@ -211,8 +211,8 @@ fn bad_input_on_any_process_is_told_once() {
 #[test]
 fn a_solve_that_fails_in_one_slab_keeps_its_frames_and_its_state() {
     let folder = Folder::with_case(PLANE);
-    let line = "elrkfv run case.toml --set equation.velocity=0 --set equation.diffusivity=1e-4 --set equation.source=u^2 \
-        --set equation.initial=4*\\(x>0.9\\) --out u.nc --checkpoint state";
+    let line = "elrkfv run case.toml --set equation.velocity=0 --set equation.diffusivity=1e-4 --set scheme.engine=unsplit \
+        --set equation.source=u^2 --set equation.initial=4*\\(x>0.9\\) --set domain.cells=[10,5] --set time.tolerance=0.01 --out u.nc --checkpoint state";
     let output = folder.mpirun(&[(3, line.to_owned())]).output().unwrap();
     assert_one_message(&output, 1, "blows up at x = 0.9");
     assert!(messages(&output).contains("--resume state") && folder.path("state").exists());

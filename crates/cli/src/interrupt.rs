@@ -10,6 +10,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
 use crate::failure::{Failure, INTERRUPTED};
+use crate::team::Team;
 
 /// A second signal this soon is the same request: `timeout`, for one, sends each signal twice.
 const REPEAT_WINDOW: Duration = Duration::from_secs(1);
@@ -17,6 +18,12 @@ const REPEAT_WINDOW: Duration = Duration::from_secs(1);
 /// How long a step that is under way gets to end by itself, and how often a request is looked for.
 const PATIENCE: Duration = Duration::from_millis(300);
 const POLL: Duration = Duration::from_millis(50);
+
+/// The signal that `mpirun` hands on to its processes without killing them a second later.
+#[cfg(unix)]
+const FORWARDED: Option<i32> = Some(libc::SIGUSR1);
+#[cfg(not(unix))]
+const FORWARDED: Option<i32> = None;
 
 /// `SIGHUP`, unless the program was started by `nohup` so as to outlive its terminal.
 #[cfg(unix)]
@@ -43,10 +50,13 @@ pub struct Interrupt {
 }
 
 impl Interrupt {
-    /// A signal sets `requested`.
-    pub fn install(requested: Arc<AtomicBool>) -> Result<Self, Failure> {
-        let immediate = Arc::new(AtomicBool::new(true));
-        for signal in [SIGINT, SIGTERM].into_iter().chain(hangup()) {
+    pub fn install(team: &Team) -> Result<Self, Failure> {
+        let (requested, immediate) = (Arc::clone(&team.stop), Arc::new(AtomicBool::new(true)));
+        for signal in [SIGINT, SIGTERM]
+            .into_iter()
+            .chain(hangup())
+            .chain(FORWARDED.filter(|_| team.is_several()))
+        {
             flag::register_conditional_shutdown(signal, INTERRUPTED.into(), Arc::clone(&immediate))
                 .and_then(|_| flag::register(signal, Arc::clone(&requested)))
                 .map_err(|cause| Failure::failed(format!("cannot handle signals: {cause}")))?;

@@ -25,7 +25,7 @@ const PLOTS: [(&str, Encoder); 2] =
     [("png", Picture::png), ("svg", |picture| picture.svg().into_bytes())];
 
 pub fn converge(arguments: &ConvergeArguments) -> Result<(), Failure> {
-    let interrupt = Interrupt::install(Default::default())?;
+    let interrupt = Interrupt::install(&Team::default())?;
     let case = arguments.case.load(&Team::default())?;
     let plots = claim_plots(arguments, &case)?;
     let cases = refinement::cases(&case, &arguments.cells)?;

@@ -31,7 +31,7 @@ const MOST_CELLS_FOR_EARLY_EXACT: usize = 1 << 20;
 const SERIES_INTERVALS: u32 = 200;
 
 pub fn run(arguments: &RunArguments, team: &Team) -> Result<(), Failure> {
-    let interrupt = team.agree(Interrupt::install(team.stop.clone()))?;
+    let interrupt = team.agree(Interrupt::install(team))?;
     // One process that left at once would leave the others waiting.
     if team.is_several() {
         interrupt.defer();

@@ -57,6 +57,26 @@ impl Folder {
         names
     }
 
+    /// One with a wave in 2D, the flags of its case, and a stored checkpoint `state` of this format `version`
+    /// from half way. Those files must never change.
+    fn with_stored_plane(version: u8) -> (Self, &'static str) {
+        let fixtures = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("tests/program");
+        let folder = Self::with_case(&fs::read_to_string(fixtures.join("plane.toml")).unwrap());
+        folder.write(
+            "state",
+            fs::read(fixtures.join(format!("version-{version}-plane.checkpoint"))).unwrap(),
+        );
+        assert_eq!(folder.read("state")[8], version);
+        (
+            folder,
+            if version == 1 {
+                ""
+            } else {
+                "--set equation.capacity=2 --set equation.velocity=[2,1]"
+            },
+        )
+    }
+
     fn variable(&self, file: &str, name: &str) -> Vec<f64> {
         netcdf3::FileReader::open(self.path(file)).unwrap().read_var_f64(name).unwrap()
     }

@@ -169,6 +169,16 @@ fn a_checkpoint_resumes_on_another_count() {
 }
 
 #[test]
+fn stored_checkpoints_resume_on_several() {
+    for version in [1, 2] {
+        let (folder, flags) = Folder::with_stored_plane(version);
+        folder.succeeds(&format!("run case.toml {flags} --resume state --out alone.nc"));
+        folder.json_on(3, &format!("run case.toml {flags} --resume state --out shared.nc"));
+        assert!(folder.read("alone.nc") == folder.read("shared.nc"));
+    }
+}
+
+#[test]
 fn each_process_reads_its_own_part_of_initial_data() {
     let folder = Folder::with_case(BOX);
     folder.succeeds("run case.toml --out start.npy --out start.nc --out start.csv");
@@ -211,12 +221,14 @@ fn bad_input_on_any_process_is_told_once() {
 #[test]
 fn a_solve_that_fails_in_one_slab_keeps_its_frames_and_its_state() {
     let folder = Folder::with_case(PLANE);
-    let line = "elrkfv run case.toml --set equation.velocity=0 --set equation.diffusivity=1e-4 --set scheme.engine=unsplit \
-        --set equation.source=u^2 --set equation.initial=4*\\(x>0.9\\) --set domain.cells=[10,5] --set time.tolerance=0.01 --out u.nc --checkpoint state";
+    // Unguarded, the wave in the last slab steepens until its characteristics cross.
+    let line = "elrkfv run case.toml --set equation.flux=[0,u^2/2] --set equation.initial=2*\\(x>0.9\\)*sin\\(2*pi*y\\) \
+        --set boundary.y=periodic --set time.guarded=false --set time.step=0.1  \
+        --out u.nc --checkpoint state";
     let output = folder.mpirun(&[(3, line.to_owned())]).output().unwrap();
-    assert_one_message(&output, 1, "blows up at x = 0.9");
+    assert_one_message(&output, 1, "cross at x = 0.9");
     assert!(messages(&output).contains("--resume state") && folder.path("state").exists());
-    assert_eq!(folder.variable("u.nc", "time"), [0.0, 0.2]);
+    assert_eq!(folder.variable("u.nc", "time"), [0.0]);
 }
 
 #[test]
@@ -237,16 +249,27 @@ fn a_signal_to_one_process_saves_the_state_of_all() {
     let folder = Folder::with_case(PLANE);
     let run = "run case.toml --set time.end=6 --set time.cfl=2 --set equation.diffusivity=1e-4 --set scheme.engine=lines";
     let line = format!("elrkfv {run} --checkpoint state --checkpoint-every 0");
-    let mut command = folder
-        .mpirun(&[(2, line.clone()), (1, format!("echo $$ | dd of=last status=none; {line}"))]);
-    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    while !folder.path("state").exists() {
-        assert!(child.try_wait().unwrap().is_none(), "{:?}", child.wait_with_output());
-        std::thread::sleep(Duration::from_millis(1));
-    }
-    let last = fs::read_to_string(folder.path("last")).unwrap().trim().parse().unwrap();
-    kill_process(Pid::from_raw(last).unwrap(), Signal::TERM).unwrap();
-    assert_one_message(&child.wait_with_output().unwrap(), 130, "--resume state");
+    let stop = |is_to_mpirun: bool| {
+        fs::remove_file(folder.path("state")).ok();
+        let mut command = folder
+            .mpirun(&[(2, line.clone()), (1, format!("echo $$ | dd of=last status=none; {line}"))]);
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        while !folder.path("state").exists() {
+            assert!(child.try_wait().unwrap().is_none(), "{:?}", child.wait_with_output());
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        let last =
+            Pid::from_raw(fs::read_to_string(folder.path("last")).unwrap().trim().parse().unwrap())
+                .unwrap();
+        let (to, signal) = if is_to_mpirun {
+            (Pid::from_child(&child), Signal::USR1)
+        } else {
+            (last, Signal::TERM)
+        };
+        kill_process(to, signal).unwrap();
+        assert_one_message(&child.wait_with_output().unwrap(), 130, "--resume state");
+    };
+    [true, false].into_iter().for_each(stop);
 
     folder.json_on(2, &format!("{run} --resume state --out resumed.npy"));
     folder.succeeds(&format!("{run} --out whole.npy"));

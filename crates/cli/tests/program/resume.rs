@@ -152,3 +152,13 @@ fn a_version_1_checkpoint_from_lines_resumes_on_the_unsplit_engine() {
     assert!((at_end - initial - boundary).abs() < 1e-14);
     assert!(report["warnings"][0].as_str().unwrap().contains("from t = 0.05 only"));
 }
+
+#[test]
+fn a_stored_checkpoint_of_each_version_resumes_in_2d() {
+    for version in [1, 2] {
+        let (folder, flags) = Folder::with_stored_plane(version);
+        let report = folder.json(&format!("run case.toml {flags} --resume state --out u.nc"));
+        assert_eq!(folder.variable("u.nc", "time"), [0.0, 0.5, 1.0]);
+        assert!(number(&report["error"]["linf"]) < 1e-3);
+    }
+}

@@ -171,10 +171,11 @@ fn tensor_averages(
                 position[index] += nodes[node_on(index)] * axis.width();
                 weight *= weights[node_on(index)];
             }
+            let (lower, node) = (axes[last].lower(), nodes[node_on(last)]);
             for (along, middle) in
                 along[..count].iter_mut().zip(&middles[first_cell % row_length..])
             {
-                *along = axes[last].lower() + (middle + nodes[node_on(last)]) * width;
+                *along = lower + (middle + node) * width;
             }
             function(last, &along[..count], position, &mut samples[..count]);
             // Summing departures from the first sample keeps a constant exact.

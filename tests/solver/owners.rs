@@ -273,26 +273,28 @@ fn an_owner_may_have_nothing_but_solid_cells() {
 
 #[test]
 fn iterations_grow_little_with_the_owners() {
-    let reductions = |owners: usize| {
-        let counts = on_threads(owners, |collective| {
+    for sides in [Boundary::value(0.0), Boundary::periodic()] {
+        let solve = |collective| {
             let counted = Arc::new(Counted::new(collective));
             let grid =
-                Grid::new([Axis::new(0.0..1.0, 192); 2]).unwrap().among(counted.clone()).unwrap();
+                Grid::new([Axis::new(0.0..1.0, 173); 2]).unwrap().among(counted.clone()).unwrap();
             let plate = Equation::new()
-                .diffusivity(steady(|[x, y]| 1.0 + 9.0 * x * y))
-                .source(1.0)
-                .boundaries(Boundary::value(0.0));
+                .diffusivity(steady(|[x, y]| 1.0 + 36.0 * x * (1.0 - x) * y))
+                .source(steady(|[x, _]| x))
+                .boundaries(Boundary::value(0.0))
+                .boundary(0, sides.clone(), sides.clone());
             let mut solver =
                 Solver::builder(plate, Field::new(grid.clone(), vec![0.0; grid.cells()]).unwrap())
                     .build()
                     .unwrap();
             solver.solve_steady().unwrap();
-            counted.take().collectives as f64
-        });
-        counts[0]
-    };
-    // Each iteration takes the same few reductions.
-    assert_below("the growth", reductions(16) / reductions(2), 1.25);
+            (counted.take().collectives as f64, solver.mass())
+        };
+        let [alone, two, many] = [1, 2, 13].map(|owners| on_threads(owners, solve)[0]);
+        // Each iteration takes the same few reductions.
+        assert_below("the growth", many.0 / two.0, 1.25);
+        assert_below("the gap", (many.1 / alone.1 - 1.0).abs(), 1e-8);
+    }
 }
 
 /// A source of 0 that fails once it has been asked for so many times.

@@ -69,3 +69,22 @@ fn mean_of_fluid<'a>(values: impl Iterator<Item = &'a f64> + Clone) -> f64 {
         f64::NAN
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use mesh::{Axis, Field};
+
+    use super::*;
+
+    #[test]
+    fn more_cells_than_a_picture_shows_are_averaged_in_blocks() {
+        let grid = Grid::new([Axis::new(0.0..4100.0, 4100), Axis::new(0.0..5.0, 5)]).unwrap();
+        let grid = grid.with_solid(|[x, y, _]| y < 1.0 && (x < 2.0 || x == 3.5)).unwrap();
+        let sums = (0..grid.cells()).map(|cell| grid.centre(cell).iter().sum()).collect();
+        let values = section((&Field::new(grid.clone(), sums).unwrap()).into());
+        assert_eq!([0, 1].map(|axis| values_along(&grid, axis)), [1367, 5]);
+        assert!(values[0].is_nan() && values.len() == 1367 * 5);
+        // The second block has two fluid cells of three, and the last has only two cells.
+        assert_eq!([values[1], values[5], values[1366 * 5]], [3.0, 5.5, 4099.5]);
+    }
+}

@@ -78,7 +78,7 @@ fn steepest(model: &Model, values: &[f64]) -> (usize, usize) {
         for cell in model
             .whole
             .own_cells(values.len())
-            .filter(|&cell| model.whole.cell_number(cell) / stride % cells > 0)
+            .filter(|&cell| !(model.whole.cell_number(cell) / stride).is_multiple_of(cells))
         {
             let difference = (values[cell] - values[cell - stride]).abs();
             if difference > steepest.0 {

@@ -41,7 +41,7 @@ fn what_does_not_fit_a_file_is_refused() {
         write_vti(&mut Vec::new(), &uneven(1.0), 0.0).unwrap_err().to_string().contains(".vtr")
     );
     assert!(Fields::new([("a", &wave(0.0)), ("b", &uneven(1.0))]).is_err());
-    assert!(Fields::new([("", &wave(0.0)); 0]).is_err());
+    assert!(Fields::new(Vec::<(&str, &mesh::Field)>::new()).is_err());
 }
 
 #[test]

@@ -46,7 +46,7 @@ def stand_in(line):
         case ["cargo", "xtask", "scaling", *rest]:
             return shlex.join([str(ROOT / "target/debug/xtask"), "scaling", *rest, "--help"])
         case ["cargo", "install", "--path", "crates/cli", "--features", "mpi"]:
-            return f"PATH={shlex.quote(str(ROOT / 'target/debug'))}:$PATH"
+            return "true"
         case ["cargo", "test", *_] | ["pip", "install", *_] | ["python", _, *_]:
             script = (ROOT / ".ci/run").read_text() + (ROOT / ".ci/requirements.txt").read_text()
             assert next(word for word in words[1:] if word == "test" or "/" in word) in script
@@ -62,7 +62,9 @@ def stand_in(line):
 def test_the_snippets_run(page, tmp_path):
     shutil.copytree(ROOT / "cases", tmp_path / "cases")
     (tmp_path / "case.toml").write_text(CASE)
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    # The package's own command has no MPI.
+    programs = ROOT / "target/debug" if page.name == "clusters.md" else Path(sys.executable).parent
+    path = os.pathsep.join([str(programs), os.environ["PATH"]])
 
     def run(*command):
         environment = os.environ | {"PATH": path, "MPLBACKEND": "agg"}

@@ -1,13 +1,13 @@
 //! A grid with several owners, which are threads here, against the same run with one.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicI64, AtomicU64, Ordering};
 
 use case::{Case, Supplied};
 use distributed::{Counted, on_threads};
 use elrkfv::{
     Axis, Boundary, Collective, Engine, Equation, Error, Evaluate, Failure, Field, Flux, Grid,
-    Points, Progress, Solver, Term, Variable, on_first_owner,
+    Points, Progress, Reduction, Solver, Term, Variable, on_first_owner,
 };
 use probes::Sampler;
 use proptest::prelude::*;
@@ -269,6 +269,77 @@ fn an_owner_may_have_nothing_but_solid_cells() {
     [2, 8]
         .into_iter()
         .for_each(|owners| assert_below("the gap", gap(&alone, &run(text, owners).unwrap()), 1e-5));
+}
+
+#[test]
+fn a_slab_with_next_to_nothing_in_it_holds_up_no_step() {
+    let common = "domain = { x = [0, 1], y = [0, 1], cells = [60, 5] }\nscheme.engine = 'unsplit'\ntime.end = 0.03\nboundary.y = 'wall'";
+    let faint_side = "boundary.x = { lower = 'wall', upper = { flux = '1 - u^2' } }
+        equation = { diffusivity = 0.1, initial = 'exp(-200*x^2)' }";
+    let undershoot = "boundary.x = 'periodic'
+        equation = { flux = ['u^1.5', 0], diffusivity = 0.01, initial = 'x < 0.2' }";
+    for terms in [faint_side, undershoot] {
+        let [alone, shared] =
+            [1, 6].map(|owners| run(&format!("{common}\n{terms}"), owners).unwrap());
+        assert_eq!(alone[0].progress.steps(), shared[0].progress.steps(), "{terms}");
+        assert_below(terms, gap(&alone, &shared), 3e-5);
+    }
+}
+
+#[test]
+fn species_that_read_each_other_must_agree_on_whether_x_is_a_ring() {
+    let text = "domain = { x = [0, 1], y = [0, 1], cells = [30, 5] }
+        boundary = { x = 'wall', y = 'wall' }
+        equation = { diffusivity = 0.1, initial = 'x' }
+        species = { a = { source = '-a*b', boundary.x = 'periodic' }, b.source = 'a - b' }
+        time.end = 0.01";
+    assert!(run(text, 1).is_ok() && run(text, 3).unwrap_err().contains("periodic in x"));
+}
+
+/// An owner that is cancelled once it has taken part in so many more reductions.
+#[derive(Debug)]
+struct Impatient(Arc<dyn Collective>, AtomicI64);
+
+impl Collective for Impatient {
+    fn owners(&self) -> usize {
+        self.0.owners()
+    }
+
+    fn me(&self) -> usize {
+        self.0.me()
+    }
+
+    fn reduce(&self, reduction: Reduction, values: &mut [f64]) {
+        self.1.fetch_sub(1, Ordering::Relaxed);
+        self.0.reduce(reduction, values);
+    }
+
+    fn broadcast(&self, from: usize, values: &mut [f64]) {
+        self.0.broadcast(from, values);
+    }
+
+    fn exchange(&self, sends: &[(usize, &[f64])], receives: &mut [(usize, &mut [f64])]) {
+        self.0.exchange(sends, receives);
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.me() == 1 && self.1.load(Ordering::Relaxed) <= 0
+    }
+}
+
+#[test]
+fn a_run_that_is_cancelled_at_any_moment_has_the_field_of_its_time() {
+    on_threads(2, |collective| {
+        let impatient = Arc::new(Impatient(collective, i64::MAX.into()));
+        let mut solver = blob(impatient.clone(), Engine::Lines, 1.0.into());
+        let initial = solver.mass();
+        for patience in 0..90 {
+            impatient.1.store(patience, Ordering::Relaxed);
+            assert!(solver.advance_to(1e3).unwrap_err().to_string().contains("cancelled"));
+            assert!((solver.mass() - initial - solver.time()).abs() < 1e-11, "{patience}");
+        }
+        assert!(solver.progress().steps() > 20);
+    });
 }
 
 #[test]

@@ -52,6 +52,10 @@ impl Group {
                 .map_err(|error| named(error, &name))
         });
         let mut members = each.collect::<Result<Vec<_>, _>>()?;
+        if members.iter().any(|member| member.run.model.whole != members[0].run.model.whole) {
+            let reason = "on several processes, those that read each other must all be periodic in x, or none";
+            return Err(Error::invalid("species", reason));
+        }
         // A species that stands still takes the steps of those that it is solved with.
         if let Some(moving) =
             members.iter().map(|member| member.run.request).find(|request| request.cfl.is_some())

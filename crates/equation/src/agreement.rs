@@ -7,14 +7,22 @@ use crate::error::{Error, Failure};
 use crate::model::Model;
 
 impl Model {
+    /// As [`Model::agree`], at a point within a step where it can be given up if any owner is cancelled.
+    #[track_caller]
+    pub fn agree_to_go_on<T>(&self, outcome: Result<T, Error>) -> Result<T, Error> {
+        let is_cancelled =
+            self.whole.collective().is_some_and(|collective| collective.is_cancelled());
+        self.agree(outcome.and_then(|own| {
+            if is_cancelled { Err(Error::invalid("run", "it was cancelled")) } else { Ok(own) }
+        }))
+    }
+
     /// `outcome`, unless any owner's is an error. Then it is the first such error, so that all go the same way.
     #[track_caller]
     pub fn agree<T>(&self, outcome: Result<T, Error>) -> Result<T, Error> {
-        let Some(collective) = self.whole.collective() else { return outcome };
-        let outcome = match outcome {
-            Ok(_) if collective.is_cancelled() => Err(Error::invalid("run", "it was cancelled")),
-            outcome => outcome,
-        };
+        if self.whole.collective().is_none() {
+            return outcome;
+        }
         let own = outcome.as_ref().err().map(encode);
         match self.whole.first(own.clone()) {
             // Only the owner that met it has what a term failed with.

@@ -153,7 +153,10 @@ pub(crate) fn resolving_rule(term: &Term, sites: &Sites, times: &[f64]) -> Optio
         let misses = |rule: &GaussRule| {
             let mut missed = sites.quadrature(term, time, rule).means;
             add_scaled(&mut missed, -1.0, &exact);
-            let variation = whole.sum_of_distances(&exact, whole.sum(&exact) / whole.count(&exact));
+            let variation = whole.sum_of_distances(
+                &exact,
+                whole.sum(&exact) / whole.total(whole.own(&exact).len() as f64),
+            );
             whole.sum_of_distances(&missed, 0.0)
                 > MISSED * variation + 1e-13 * whole.sum_of_distances(&exact, 0.0)
         };

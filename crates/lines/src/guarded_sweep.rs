@@ -133,7 +133,7 @@ impl Setting<'_> {
         let across = sweep.across(model, weno).smooth_along(smooth).resolved_within(RESOLVED);
         let has_two_lines = guard.takes_entropy_steps && scheme.splitting == Splitting::Strang;
         let across = if has_two_lines { across.with_two_lines() } else { across };
-        let mut tallies = model.agree(sweeper.sweep(axis, &across, &lines, old, new))?;
+        let mut tallies = model.agree_to_go_on(sweeper.sweep(axis, &across, &lines, old, new))?;
 
         // Tallies are integrals across the lines, and a cell may have several Gauss lines.
         let section = model.grid.cell_volume() / cells.width()

@@ -50,7 +50,13 @@ impl Stepper for Published {
             let paths = paths((model, scheme, first_survey), sweep.axis, sweep.duration, 1.0);
             let method = Method::published(&scheme.integrator, weno).along(paths);
             let lines = BareLines { equation, method, sweep };
-            model.agree(sweeper.sweep(sweep.axis, &sweep.across(model, weno), &lines, old, new))
+            model.agree_to_go_on(sweeper.sweep(
+                sweep.axis,
+                &sweep.across(model, weno),
+                &lines,
+                old,
+                new,
+            ))
         };
         let steps = Steps { start: context.time, length, count: 1, first_axis: 0 };
         let advanced = split

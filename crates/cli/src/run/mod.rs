@@ -6,6 +6,7 @@ mod series;
 mod series_chart;
 
 use std::path::Path;
+use std::sync::atomic::Ordering;
 use std::sync::{Mutex, PoisonError};
 
 use case::Case;
@@ -41,16 +42,8 @@ pub fn run(arguments: &RunArguments, team: &Team) -> Result<(), Failure> {
     let plan = team.agree(Plan::new(arguments, &case, team.is_first()))?;
     let checkpoint = team
         .agree(arguments.resume.as_deref().map(|path| open_checkpoint(path, &case)).transpose())?;
-    // A signal reaches several processes as an error of their solver.
-    let unless_cancelled = |failure: Failure, time: f64| {
-        if team.is_several() && team.any(interrupt.is_requested()) {
-            Failure::interrupted(time)
-        } else {
-            failure
-        }
-    };
     let (mut system, steady_seconds) =
-        stepping::start(&case).map_err(|failure| unless_cancelled(failure, case.start()))?;
+        stepping::start(&case).map_err(|failure| unless_cancelled(team, failure, case.start()))?;
     let is_small = case.grid().cells() <= MOST_CELLS_FOR_EARLY_EXACT;
     let early_exact = is_small.then(|| stepping::exact(&case, case.end())).transpose()?;
 
@@ -63,7 +56,7 @@ pub fn run(arguments: &RunArguments, team: &Team) -> Result<(), Failure> {
     let resumed_at = match resumed.transpose() {
         Ok(time) => time,
         // The system may still be at the start, so its state must not replace the checkpoint.
-        Err(failure) => return Err(recorder.stop(unless_cancelled(failure, case.start()), None)),
+        Err(failure) => return Err(recorder.stop(failure, None)),
     };
     let mut report = match solve(arguments, (&case, team), &mut system, &mut recorder, &interrupt) {
         Ok(seconds) => {
@@ -73,7 +66,7 @@ pub fn run(arguments: &RunArguments, team: &Team) -> Result<(), Failure> {
             report
         }
         Err(failure) => {
-            return Err(recorder.stop(unless_cancelled(failure, system.time()), Some(&system)));
+            return Err(recorder.stop(failure, Some(&system)));
         }
     };
     add_readings(&mut report, &recorder.series, &system);
@@ -101,6 +94,15 @@ pub fn run(arguments: &RunArguments, team: &Team) -> Result<(), Failure> {
         return terminal::print_json(&report);
     }
     terminal::print(&summary(arguments, &case, &report, resumed_at))
+}
+
+/// A signal reaches several processes as a `failure` of their solver, which is then at `time`.
+fn unless_cancelled(team: &Team, failure: Failure, time: f64) -> Failure {
+    if team.is_several() && team.any(team.stop.load(Ordering::SeqCst)) {
+        Failure::interrupted(time)
+    } else {
+        failure
+    }
 }
 
 /// The columns of the time series, each with its present value.
@@ -235,7 +237,9 @@ fn solve(
                     return Err(Failure::interrupted(*time));
                 }
                 drop(guard);
-                stepper.step_toward(system, stop)?;
+                stepper
+                    .step_toward(system, stop)
+                    .map_err(|failure| unless_cancelled(team, failure, system.time()))?;
             }
         }
         Ok(stepper.finish())

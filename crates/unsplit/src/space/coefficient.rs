@@ -12,6 +12,8 @@ pub(crate) struct About<'a> {
     pub(crate) model: &'a Model,
     pub(crate) time: f64,
     pub(crate) u: &'a [f64],
+    /// A positive size for the whole of u, where a side's flux depends on it.
+    pub(crate) scale: f64,
     /// The values of u at which terms may be read.
     pub(crate) domain: Span,
     /// By their numbers. There are none unless the species are coupled.

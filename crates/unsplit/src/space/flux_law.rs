@@ -33,16 +33,16 @@ pub(super) type CrossSlopes = Vec<(usize, Vec<f64>)>;
 
 /// The tangents of `law` for the averages `u`. `states` holds first guesses. For each face, `carriers`
 /// has the inward speed whose flux is a part of the law's, and D over the cell width, or 0 if the state is
-/// to be extrapolated. `scales` has a size for each species.
+/// to be extrapolated. `scale` is a size for u, and `scales` has one for each species.
 pub(super) fn tangents(
     (law, patch): (&Term, Patch<'_>),
     (behind, carriers): (&[Behind], &[[f64; 2]]),
-    (u, scales): (&[f64], &[f64]),
+    (u, scale, scales): (&[f64], f64, &[f64]),
     mut states: FaceStates,
 ) -> (Vec<Tangent>, CrossSlopes) {
     let (domain, count) = (states.domains.0, behind.len());
     let mut species = states.species_within_domains();
-    let scale = Span::of(u).with(0.0).scale();
+
     let mut tangents = vec![Tangent::default(); count];
     let [mut values, mut nudged, mut changes] = [(); 3].map(|()| vec![0.0; count]);
     for iteration in 1.. {
@@ -139,7 +139,7 @@ mod tests {
         let found = tangents(
             (&law, patch),
             (&[behind], &[[0.0, 2.0]]),
-            (&u, &[]),
+            (&u, Span::of(&u).with(0.0).scale(), &[]),
             FaceStates::alone(vec![40.0]),
         )
         .0[0];

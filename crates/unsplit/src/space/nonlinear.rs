@@ -104,8 +104,42 @@ pub(super) fn sample_where_defined(
     }
     let defined = states.iter().zip(&*out).filter(|(_, value)| value.is_finite());
     let domain = defined.fold(lanes::Span::EMPTY, |span, (&state, _)| span.with(state));
+    // A slab may have nothing but a faint undershoot.
+    let domain = if domain == Span::EMPTY {
+        nearest_defined(term, (sites.centre(0), time), (states, species))
+    } else {
+        domain
+    };
     let defined: Vec<f64> = states.iter().map(|&state| domain.clamp(state)).collect();
     sites.sample_among(term, offset, time, (&defined, species), out);
+}
+
+/// The state nearest to the first of `states` at which `term` is a number at this position and time, or
+/// everything if there is none near.
+fn nearest_defined(
+    term: &Term,
+    (position, time): ([f64; 3], f64),
+    (states, species): (&[f64], &[Vec<f64>]),
+) -> Span {
+    let is_defined = |u: &f64| {
+        let mut value = [0.0];
+        term.evaluate(
+            &Points::new(0, &position[..1], position, time, &[*u]).with_species(species),
+            &mut value,
+        );
+        value[0].is_finite()
+    };
+    let Some(&first) = states.first() else { return Span::EVERYTHING };
+    let mut near = (0..=12)
+        .rev()
+        .flat_map(|digits| [-1.0, 1.0].map(|sign| first * (1.0 + sign * 0.1_f64.powi(digits))));
+    let Some(mut inside) = near.find(is_defined) else { return Span::EVERYTHING };
+    let mut outside = first;
+    for _ in 0..52 {
+        let middle = inside.midpoint(outside);
+        *(if is_defined(&middle) { &mut inside } else { &mut outside }) = middle;
+    }
+    Span::EMPTY.with(inside)
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cells::{Coupling, SpeciesValues, Storage};
-use equation::{CellSource, Error, Model, Moments, Tally};
+use equation::{CellSource, Condition, Direction, Error, Model, Moments, Tally};
 
 use lanes::{Span, all_finite, combine, fill_chunks, sized, sum};
 
@@ -113,7 +113,14 @@ impl Space {
         u: &[f64],
         species: &[SpeciesValues],
     ) -> Result<bool, Error> {
-        let about = About { model: &self.model, time, u, domain: self.domain, species };
+        let has_law = self
+            .model
+            .directions
+            .iter()
+            .flat_map(Direction::conditions)
+            .any(Condition::is_nonlinear);
+        let scale = if has_law { self.model.whole.span(u).with(0.0).scale() } else { 1.0 };
+        let about = About { model: &self.model, time, u, scale, domain: self.domain, species };
         let source_changed = self.source.set_time(time);
         // Every owner must take part in the update of every axis, whatever has failed.
         let updates: Vec<_> =
@@ -122,7 +129,8 @@ impl Space {
         let outcome = flow_changed.and_then(|flow_changed| {
             Ok(self.linearise_cells(time, (u, species), flow_changed)? || flow_changed)
         });
-        let has_changed = self.model.whole.any(self.model.agree(outcome)? || source_changed);
+        let has_changed =
+            self.model.whole.any(self.model.agree_to_go_on(outcome)? || source_changed);
         if has_changed {
             self.transports
                 .iter_mut()

@@ -225,7 +225,7 @@ impl Side {
             (self.tangents, self.cross_slopes) = tangents(
                 (law, patch),
                 (&self.behind, &faces.iter().map(carrier).collect::<Vec<_>>()),
-                (u, &scales),
+                (u, about.scale, &scales),
                 states,
             );
             self.data = self.tangents.iter().map(|tangent| tangent.offset).collect();

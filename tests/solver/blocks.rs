@@ -34,6 +34,19 @@ fn the_default_steps_are_few_and_cost_little_more_error_than_the_grid() {
 }
 
 #[test]
+fn a_flow_that_reverses_is_judged_over_the_whole_run() {
+    let there_and_back = || stirred(96, |t| (PI * t).cos());
+    let (default, initial) =
+        (solve(there_and_back(), 1.0), there_and_back().build().unwrap().into_field());
+    assert!(default.progress().steps() <= 6, "{}", default.progress().steps());
+    assert_below(
+        "error",
+        gap(default.field(), &initial),
+        2.0 * gap(solve(there_and_back().step(0.05), 1.0).field(), &initial),
+    );
+}
+
+#[test]
 fn a_check_made_at_rest_is_not_trusted_once_the_flow_starts() {
     let start = |t: f64| (t - 1.0).max(0.0).powi(4).min(1.0);
     let mut stopped = stirred(96, start).end(2.4).build().unwrap();

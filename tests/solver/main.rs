@@ -10,6 +10,7 @@ mod common;
 mod control;
 mod coupling;
 mod engines;
+mod feet;
 mod invariance;
 mod long_runs;
 mod orders;

@@ -4,10 +4,25 @@
 //! vector of nodes tries each of the few shifts that occur in it, and keeps the lanes that match.
 
 use fearless_simd::prelude::*;
+use lanes::Aligned;
 use weno_ao::Polynomials;
 
 /// The spread of shifts in one vector past which single nodes are quicker.
-const MOST_SHIFTS: isize = 4;
+const MOST_SHIFTS: isize = 7;
+
+/// The feet of the nodes of a line.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Feet {
+    /// How far each is above its node, and the shift from the node's number to that of its cell.
+    pub(crate) offsets: Aligned,
+    pub(crate) shifts: Aligned,
+    /// The integral over that cell up to it.
+    pub(crate) partial: Aligned,
+    /// Those of that cell and of the next.
+    pub(crate) averages: [Aligned; 2],
+    /// The least and the greatest shift in each vector.
+    spreads: Vec<[isize; 2]>,
+}
 
 /// The polynomials of the cells from number `first` on, of degree `DEGREE`.
 pub(crate) struct Cells<'a, const DEGREE: usize> {
@@ -82,73 +97,75 @@ impl<'a, const DEGREE: usize> Cells<'a, DEGREE> {
         }
     }
 
-    /// For each node, whose foot is `offsets` above it: the shift from its number to that of the
-    /// foot's cell, and the integral over that cell up to the foot.
+    /// Fills in the rest of `feet` from their offsets.
     #[inline(always)]
-    pub(crate) fn partials<S: Simd>(
-        &self,
-        simd: S,
-        offsets: &[f64],
-        shifts: &mut [f64],
-        partial: &mut [f64],
-    ) {
-        let lanes = S::f64s::LEN;
-        for node in blocks(offsets.len(), lanes) {
-            if offsets.len() >= lanes {
+    pub(crate) fn partials<S: Simd>(&self, simd: S, feet: &mut Feet) {
+        let (count, lanes) = (feet.offsets.len(), S::f64s::LEN);
+        let (offsets, shifts, partial) =
+            (&feet.offsets[..], &mut feet.shifts[..count], &mut feet.partial[..count]);
+        let [own, next] = feet.averages.each_mut().map(|averages| &mut averages[..count]);
+        // Found beforehand, these tell the processor early how long each loop below is.
+        feet.spreads.clear();
+        for node in blocks(if count < lanes { 0 } else { count }, lanes) {
+            let shift = load(simd, offsets, node).floor();
+            shift.store_slice(&mut shifts[node..node + lanes]);
+            feet.spreads.push([shift.reduce_min() as isize, shift.reduce_max() as isize]);
+        }
+        for (block, node) in blocks(count, lanes).enumerate() {
+            if let Some(&[least, most]) = feet.spreads.get(block)
+                && self.suits_vector(node, least, most + 1, lanes)
+            {
                 let offset = load(simd, offsets, node);
-                let shift = offset.floor();
-                let (least, most) = (shift.reduce_min() as isize, shift.reduce_max() as isize);
-                if self.suits_vector(node, least, most, lanes) {
-                    let part = offset - shift;
-                    let at = |trial: isize| (node as isize + trial - self.first) as usize;
-                    let mut sum = self.integrals(simd, at(least), part);
-                    for trial in least + 1..most + 1 {
-                        let candidate = self.integrals(simd, at(trial), part);
-                        sum = shift.simd_eq(trial as f64).select(candidate, sum);
-                    }
-                    shift.store_slice(&mut shifts[node..node + lanes]);
-                    sum.store_slice(&mut partial[node..node + lanes]);
-                    continue;
+                let (shift, at) = (offset.floor(), (node as isize + least - self.first) as usize);
+                let part = offset - shift;
+                let mut sum = self.integrals(simd, at, part);
+                let mut averages =
+                    [load(simd, self.averages, at), load(simd, self.averages, at + 1)];
+                for further in 1..(most - least) as usize + 1 {
+                    let (is_here, at) =
+                        (shift.simd_eq((least + further as isize) as f64), at + further);
+                    sum = is_here.select(self.integrals(simd, at, part), sum);
+                    averages = [
+                        is_here.select(load(simd, self.averages, at), averages[0]),
+                        is_here.select(load(simd, self.averages, at + 1), averages[1]),
+                    ];
                 }
+                sum.store_slice(&mut partial[node..node + lanes]);
+                averages[0].store_slice(&mut own[node..node + lanes]);
+                averages[1].store_slice(&mut next[node..node + lanes]);
+                continue;
             }
-            for node in node..offsets.len().min(node + lanes) {
+            for node in node..count.min(node + lanes) {
                 shifts[node] = offsets[node].floor();
                 let at = (node as isize + shifts[node] as isize - self.first) as usize;
                 partial[node] = self.integral(at, offsets[node] - shifts[node]);
+                (own[node], next[node]) = (self.averages[at], self.averages[at + 1]);
             }
         }
     }
 
-    /// The mass between each pair of feet: whole cells, corrected by the two partial integrals.
+    /// The mass between each pair of `feet`: whole cells, corrected by the two partial integrals.
     #[inline(always)]
-    pub(crate) fn masses<S: Simd>(
-        &self,
-        simd: S,
-        shifts: &[f64],
-        partial: &[f64],
-        out: &mut [f64],
-    ) {
-        let lanes = S::f64s::LEN;
-        for cell in blocks(out.len(), lanes) {
-            if out.len() >= lanes {
-                let (lower, upper) = (load(simd, shifts, cell), load(simd, shifts, cell + 1));
-                let (least, most) = (lower.reduce_min() as isize, upper.reduce_max() as isize);
-                if self.suits_vector(cell, least, most, lanes) {
-                    let mut sum = load(simd, partial, cell + 1) - load(simd, partial, cell);
-                    for trial in least..most + 1 {
-                        let at = (cell as isize + trial - self.first) as usize;
-                        let is_covered = lower.simd_le(trial as f64) & upper.simd_ge(trial as f64);
-                        sum = is_covered.select(sum + load(simd, self.averages, at), sum);
-                    }
-                    sum.store_slice(&mut out[cell..cell + lanes]);
-                    continue;
-                }
+    pub(crate) fn masses<S: Simd>(&self, simd: S, feet: &Feet, out: &mut [f64]) {
+        let (cells, lanes) = (out.len(), S::f64s::LEN);
+        let (shifts, partial) = (&feet.shifts[..=cells], &feet.partial[..=cells]);
+        let [own, next] = feet.averages.each_ref().map(|averages| &averages[..cells]);
+        for cell in blocks(cells, lanes) {
+            let mut is_done = false;
+            if cells >= lanes {
+                let stretch = load(simd, shifts, cell + 1) - load(simd, shifts, cell);
+                let mut sum = load(simd, partial, cell + 1) - load(simd, partial, cell);
+                sum = stretch.simd_ge(0.0).select(sum + load(simd, own, cell), sum);
+                sum = stretch.simd_ge(1.0).select(sum + load(simd, next, cell), sum);
+                sum.store_slice(&mut out[cell..cell + lanes]);
+                is_done = !stretch.simd_ge(2.0).any_true();
             }
-            for cell in cell..out.len().min(cell + lanes) {
+            for cell in (cell..cells.min(cell + lanes)).take_while(|_| !is_done) {
                 let at =
                     |node: usize| (node as isize + shifts[node] as isize - self.first) as usize;
-                let whole: f64 = self.averages.iter().take(at(cell + 1)).skip(at(cell)).sum();
-                out[cell] = whole + (partial[cell + 1] - partial[cell]);
+                let whole = self.averages.iter().take(at(cell + 1)).skip(at(cell));
+                out[cell] =
+                    whole.fold(partial[cell + 1] - partial[cell], |sum, average| sum + average);
             }
         }
     }

@@ -4,11 +4,12 @@
 //! long line nor a large displacement loses digits.
 
 use fearless_simd::{Level, Simd, dispatch};
+use lanes::Aligned;
 use mesh::{Extension, extend};
 use weno_ao::{Polynomials, Weno};
 
 use crate::error::Error;
-use crate::integrals::Cells;
+use crate::integrals::{Cells, Feet};
 
 /// Past this many cells a displacement has no fractional part left.
 const FARTHEST: f64 = 1e15;
@@ -28,11 +29,9 @@ pub enum Displacement<'a> {
 /// The conservative remap, with the memory that it reuses from call to call.
 #[derive(Clone, Debug, Default)]
 pub struct Remap {
-    extended: Vec<f64>,
+    extended: Aligned,
     polynomials: Polynomials<f64>,
-    offsets: Vec<f64>,
-    shifts: Vec<f64>,
-    partial: Vec<f64>,
+    feet: Feet,
     uniform_shift: Option<f64>,
 }
 
@@ -60,10 +59,10 @@ impl Remap {
             Displacement::PerNode(distances) => self.locate_feet(distances, cells, ends)?,
         };
         let radius = weno.order().radius();
-        self.extended.resize((last + 1 - first) as usize + 2 * radius, 0.0);
+        self.extended.sized((last + 1 - first) as usize + 2 * radius);
         extend(line, ends, weno.scale(), first - radius as isize, &mut self.extended);
         weno.reconstruct(&self.extended, &mut self.polynomials).map_err(|_| Error::Length)?;
-        self.partial.resize(cells + 1, 0.0);
+        self.feet.partial.sized(cells + 1);
         match self.polynomials.degree() {
             4 => {
                 dispatch!(Level::new(), simd => self.integrate::<_, 4>(simd, first, displacement, out))
@@ -78,8 +77,8 @@ impl Remap {
     /// The mass that the latest call of [`Remap::masses`], on this `line`, carried up through
     /// `node`; `None` if it had no such node. Ghost cells count as in `ends`.
     pub fn carried(&self, line: &[f64], ends: [Extension; 2], node: usize) -> Option<f64> {
-        let partial = self.partial.get(node)?;
-        let shift = self.uniform_shift.or_else(|| self.shifts.get(node).copied())? as isize;
+        let partial = self.feet.partial.get(node)?;
+        let shift = self.uniform_shift.or_else(|| self.feet.shifts.get(node).copied())? as isize;
         let (mut from, mut to) = (node as isize + shift.min(0), node as isize + shift.max(0));
         if ends[0] == Extension::Zero {
             from = from.max(0);
@@ -108,22 +107,25 @@ impl Remap {
             return Err(Error::Length);
         }
         self.uniform_shift = None;
-        self.offsets.resize(cells + 1, 0.0);
-        self.shifts.resize(cells + 1, 0.0);
+        let Feet { offsets, shifts, averages: [own, next], .. } = &mut self.feet;
+        for each in [offsets, shifts, own, next] {
+            each.sized(cells + 1);
+        }
         // There is no mass past a zero end, so feet are clamped there to keep the ghost region short.
         let lowest = if ends[0] == Extension::Zero { -1.0 } else { f64::NEG_INFINITY };
         let highest = if ends[1] == Extension::Zero { cells as f64 + 1.0 } else { f64::INFINITY };
         let is_ordered = |pair: (&f64, &f64)| pair.1 - pair.0 < 1.0;
         let pairs = || distances.iter().zip(&distances[1..]);
         let all_ordered = dispatch!(Level::new(), _ => {
-            for ((offset, distance), node) in self.offsets.iter_mut().zip(distances).zip(0_u32..) {
+            for ((offset, distance), node) in self.feet.offsets.iter_mut().zip(distances).zip(0_u32..) {
                 let (least, most) = (lowest - f64::from(node), highest - f64::from(node));
                 let raised = if -distance < least { least } else { -distance };
                 *offset = if raised > most { most } else { raised };
             }
             pairs().fold(true, |all, pair| all & is_ordered(pair))
         });
-        let (first, last) = (self.offsets[0].floor(), cells as f64 + self.offsets[cells].floor());
+        let (first, last) =
+            (self.feet.offsets[0].floor(), cells as f64 + self.feet.offsets[cells].floor());
         let is_near = first.abs() < FARTHEST && last - first < 1e3 * cells as f64;
         if all_ordered && is_near {
             return Ok((first as isize - MARGIN, last as isize + MARGIN));
@@ -145,10 +147,10 @@ impl Remap {
     ) {
         let cells = Cells::<DEGREE>::new(&self.polynomials, first);
         if let Displacement::Uniform(distance) = displacement {
-            cells.shift(simd, -distance - first as f64, &mut self.partial, out);
+            cells.shift(simd, -distance - first as f64, &mut self.feet.partial, out);
         } else {
-            cells.partials(simd, &self.offsets, &mut self.shifts, &mut self.partial);
-            cells.masses(simd, &self.shifts, &self.partial, out);
+            cells.partials(simd, &mut self.feet);
+            cells.masses(simd, &self.feet, out);
         }
     }
 }

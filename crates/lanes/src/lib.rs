@@ -3,6 +3,7 @@
 #[macro_use]
 #[doc(hidden)]
 pub mod vectors;
+mod aligned;
 mod chunks;
 mod collective;
 mod layout;
@@ -10,6 +11,7 @@ mod slabs;
 mod slices;
 mod whole;
 
+pub use aligned::Aligned;
 pub use chunks::*;
 pub use collective::{Collective, Reduction};
 pub use layout::AxisLayout;

@@ -3,8 +3,10 @@
 #[macro_use]
 extern crate lanes;
 
+mod chebyshev;
 mod convection;
 mod diffusion;
+mod feet;
 mod implicit;
 mod line;
 mod line_equation;
@@ -29,6 +31,7 @@ mod wave_speeds;
 mod window;
 
 pub use equation;
+pub use feet::{Feet, Spacing};
 pub use line::{Line, Workspace};
 pub use line_equation::{Corrections, LineEquation, SourceCorrection, Waves};
 pub use mesh;

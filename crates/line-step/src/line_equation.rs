@@ -3,6 +3,8 @@
 use equation::{Direction, Model, Term, Variable};
 use lanes::Span;
 
+use crate::feet::Feet;
+
 /// u_t + f(u)_x = (D u_x)_x + g/d along one of the d axes of a model.
 #[derive(Clone, Copy)]
 #[non_exhaustive]
@@ -23,6 +25,8 @@ pub struct LineEquation<'a> {
     pub waves: Waves<'a>,
     /// What replaces the data at the sides and the source, where sampling them is not enough.
     pub corrections: Option<&'a dyn Corrections>,
+    /// The feet of this sweep, if it is pure transport and not every line need be traced.
+    pub feet: Option<&'a Feet>,
 }
 
 impl<'a> LineEquation<'a> {
@@ -40,6 +44,7 @@ impl<'a> LineEquation<'a> {
             source_domain: Span::EVERYTHING,
             waves: Waves::UNKNOWN,
             corrections: None,
+            feet: None,
         }
     }
 

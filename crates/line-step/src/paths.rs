@@ -1,11 +1,14 @@
 //! The traceback: where the nodes of a window are at each stage.
 
+use std::mem::{swap, take};
+
 use characteristics::{Tracer, jump_speeds};
 use equation::{Error, Flux, Variable};
 use lanes::sized;
 use mesh::{Extension, extend};
 use timestepping::Tableau;
 
+use crate::feet::Plane;
 use crate::method::{Method, Paths};
 use crate::nodes::Nodes;
 use crate::window::{End, Sites, Window};
@@ -21,6 +24,7 @@ pub(crate) struct Traceback {
     pub(crate) stages: Vec<Nodes>,
     latest_first: Vec<usize>,
     tracer: Tracer,
+    plane: Plane,
     along: Vec<f64>,
     states: Vec<f64>,
     middle: Vec<f64>,
@@ -42,6 +46,9 @@ impl Traceback {
         let paths = window.paths(method.paths);
         match (paths, window.flux()) {
             (Paths::Traced { pieces }, Some(flux)) => {
+                if stages == 0 && self.interpolate(window, flux, method.tableau, pieces) {
+                    return Ok(());
+                }
                 return self.trace(window, flux, method.tableau, pieces, stages);
             }
             (Paths::Straight, Some(flux)) => self.aim(window, flux, old, method.weno.scale()),
@@ -93,6 +100,33 @@ impl Traceback {
             *travel = factor * *travel - frame;
         });
         pin_ends(window.ends, travel);
+    }
+
+    /// Takes `travel` from the feet of the whole sweep, and says if it could.
+    #[inline]
+    fn interpolate(
+        &mut self,
+        window: &Window<'_>,
+        flux: &Flux,
+        tableau: &Tableau,
+        pieces: f64,
+    ) -> bool {
+        let Some(feet) = window.equation.feet else { return false };
+        let (mut plane, mut travel) = (take(&mut self.plane), take(&mut self.travel));
+        let is_done = feet.interpolate(window, &mut plane, &mut travel, |position, out| {
+            let mut line = Window::whole(window.equation, position, window.start, window.duration);
+            line.ends = [End::Cut; 2];
+            // A line that fails is not resolved, so those near it are traced, and give the error.
+            if self.trace(&line, flux, tableau, pieces, 0).is_err() {
+                sized(&mut self.travel, 1).fill(f64::NAN);
+            }
+            swap(&mut self.travel, out);
+        });
+        (self.plane, self.travel) = (plane, travel);
+        if is_done {
+            pin_ends(window.ends, &mut self.travel);
+        }
+        is_done
     }
 
     /// True characteristics, from the end of the step back through each stage's time.

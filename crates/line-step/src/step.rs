@@ -2,9 +2,9 @@
 
 use equation::Error;
 
-use crate::line::{Line, Workspace};
+use crate::line::{Line, Workspace, remap};
 use crate::method::{Form, Method, Paths};
-use crate::report::Report;
+use crate::report::{Balance, Report};
 use crate::systems::{LINES, SystemSolver};
 use crate::window::Window;
 use crate::{moving_cells, published};
@@ -28,6 +28,21 @@ impl LineStep {
         let mut line = Line::new(window, old, new, &mut self.work);
         self.batch.advance(method, std::slice::from_mut(&mut line));
         line.outcome()
+    }
+}
+
+impl Workspace {
+    /// The step of [`LineStep::advance`] where it is pure transport on traced paths, with none of the cost of stages.
+    #[inline]
+    pub fn transport(
+        &mut self,
+        method: &Method<'_>,
+        window: &Window<'_>,
+        old: &[f64],
+        new: &mut [f64],
+    ) -> Result<Balance, Error> {
+        self.traceback.lay(window, method, old, 0)?;
+        remap(&mut self.remap, (window, method.weno), &self.traceback.travel, old, new)
     }
 }
 

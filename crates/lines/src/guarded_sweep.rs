@@ -13,6 +13,7 @@ use survey::{Survey, side_flows};
 use crate::scheme::{Characteristics, Scheme};
 use crate::split_step::{Advanced, Gains, SplitStep, Steps, Sweep, gains, lines_in_a_batch};
 use crate::step_limits::paths;
+use crate::traced_lines;
 
 /// What the sweeps of some steps solve, and how.
 #[derive(Clone, Copy)]
@@ -66,7 +67,7 @@ impl GuardedSweeps {
         }
         let mut sweep = |sweep: Sweep, old: &[f64], new: &mut Vec<f64>| {
             let [lower, upper, source, substepped, steps] =
-                setting.sweep(sweeper, corrections, sweep, old, new)?;
+                setting.sweep(sweeper, corrections, (sweep, steps.length), old, new)?;
             *took_substeps |= substepped > 0.0;
             *line_steps += steps;
             Ok::<Gains, Error>([lower, upper, source])
@@ -93,12 +94,12 @@ const RESOLVED: f64 = 0.3;
 const TALLIES: usize = 5;
 
 impl Setting<'_> {
-    /// Fills `new` from `old`. The last of the tallies is the steps on a line for each cell.
+    /// Fills `new` from `old`, in a part of a `step`. The last of the tallies is the steps on a line for each cell.
     fn sweep(
         self,
         sweeper: &Sweeper<GuardedStep>,
         corrections: &SplitCorrections,
-        sweep @ Sweep { axis, clocks, duration }: Sweep,
+        (sweep @ Sweep { axis, clocks, duration }, step): (Sweep, f64),
         old: &[f64],
         new: &mut Vec<f64>,
     ) -> Result<[f64; TALLIES], Error> {
@@ -114,7 +115,19 @@ impl Setting<'_> {
         } = self;
         before_sweep.iter().for_each(|hook| hook.call(axis, clocks, duration, old));
         let corrections = corrections.for_sweep(model, axis, clocks, (times, survey.level));
+        let (smooth, uniform) =
+            (self.smooth_across(axis), model.uniform_across(&model.directions[axis]));
+        let has_two_lines = scheme.characteristics == Characteristics::Entropy
+            && scheme.splitting == Splitting::Strang;
+        let gauss_lines = if has_two_lines { 2 } else { scheme.reconstruction.radius() + 1 };
+        let lines_per_cell = [0, 1, 2].map(|other| {
+            let is_spread =
+                other != axis && other < model.dimensions() && !uniform[other] && !smooth[other];
+            if is_spread { gauss_lines } else { 1 }
+        });
+        let feet = traced_lines::feet(self, sweep, step, lines_per_cell);
         let mut equation = Guard::equation(model, axis, survey);
+        equation.feet = feet.as_ref();
         equation.times = times;
         equation.corrections = Some(&corrections);
         let weno = Weno::new(scheme.reconstruction).with_scale(survey.range.width());
@@ -127,23 +140,19 @@ impl Setting<'_> {
         guard.is_start = clocks[axis] == start;
         guard.splitting = scheme.splitting.name();
 
-        let (cells, smooth) = (equation.direction.axis, self.smooth_across(axis));
+        let cells = equation.direction.axis;
         let lines =
             GuardedLines { guard, width: cells.width(), batch: lines_in_a_batch(&equation) };
         let across = sweep.across(model, weno).smooth_along(smooth).resolved_within(RESOLVED);
-        let has_two_lines = guard.takes_entropy_steps && scheme.splitting == Splitting::Strang;
+
         let across = if has_two_lines { across.with_two_lines() } else { across };
         let mut tallies = model.agree_to_go_on(sweeper.sweep(axis, &across, &lines, old, new))?;
 
         // Tallies are integrals across the lines, and a cell may have several Gauss lines.
         let section = model.grid.cell_volume() / cells.width()
             * (model.grid.total_cells() / cells.cells()) as f64;
-        let uniform = model.uniform_across(equation.direction);
-        let spread = (0..model.dimensions())
-            .filter(|&other| other != axis && !uniform[other] && !smooth[other]);
-        let gauss_lines = if has_two_lines { 2 } else { scheme.reconstruction.radius() + 1 }
-            .pow(spread.count() as u32);
-        tallies[TALLIES - 1] = tallies[TALLIES - 1] / section * gauss_lines as f64;
+        tallies[TALLIES - 1] =
+            tallies[TALLIES - 1] / section * lines_per_cell.iter().product::<usize>() as f64;
         Ok(tallies)
     }
 

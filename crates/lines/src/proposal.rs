@@ -16,6 +16,9 @@ use crate::step_limits::longest_safe_step;
 const MOST_MERGED: usize = 8;
 const MOST_MERGED_CELLS: usize = 1 << 22;
 
+/// The part of its length that a step may be cut to, so that the next ones can be as long.
+const SHORTENED_TO_MERGE: f64 = 0.6;
+
 /// The e-foldings of relaxation in a step past which its error may stop growing with it.
 const SATURATION: f64 = 2.0;
 
@@ -75,9 +78,10 @@ impl Proposer<'_> {
             block.map_or_else(|| self.stride(context, &mut survey), Ok)?;
         let (length, arrival) = context.land(step, count)?;
 
-        let rate =
-            |done: usize| context.outlook.signals.limit(time + done as f64 * length, length).1;
-        survey.time_rate = (0..count).map(rate).fold(0.0, f64::max);
+        let rate = |half: usize| {
+            context.outlook.signals.limit(time + half as f64 * length / 2.0, length / 2.0).1
+        };
+        survey.time_rate = (0..2 * count).map(rate).fold(0.0, f64::max);
         let times = [time, time.midpoint(arrival), arrival].map(|time| interval.times.clamp(time));
         if self.background != 0.0 && survey.keeps_constants(model, times) {
             survey.level = self.background;
@@ -124,7 +128,7 @@ impl Proposer<'_> {
         let (guess, was_active) = (longest(context, survey), survey.has_active_side(model));
         let mut is_checked = !is_exact && self.is_checked(context, survey, guess);
         let is_single = is_checked || was_active || context.memory.ceiling.is_some();
-        let mut count = if is_single { 1 } else { self.mergeable(context, guess) };
+        let mut count = if is_single { 1 } else { self.mergeable(context, guess, 1) };
         look_ahead(context, survey, guess, count)?;
         if survey.has_active_side(model) && !was_active {
             (is_checked, count) = (self.is_checked(context, survey, guess), 1);
@@ -143,18 +147,20 @@ impl Proposer<'_> {
         }
         let (model, left) = (&self.run.model, context.interval.stop - context.time);
         let ceiling = context.memory.ceiling.unwrap_or(f64::INFINITY);
-        let longest = |context: &Context<'_>, survey: &Survey, share: f64| {
-            let step = share * (2.0 * longest_safe_step(model, self.scheme, survey)).min(ceiling);
-            blocks::even_step(left, context.outlook.signals.limit(context.time, step.min(left)).0)
+        let longest = |context: &Context<'_>, survey: &Survey, parts: usize| {
+            let half = longest_safe_step(model, self.scheme, survey).min(ceiling / 2.0).min(left);
+            blocks::even_step(left, parts as f64 * following_terms(context, half))
         };
-        let guess = longest(context, survey, 1.0);
-        let surveyed = self.mergeable(context, guess);
-        look_ahead(context, survey, guess, surveyed)?;
+        let guess = longest(context, survey, 2);
+        let surveyed = self.mergeable(context, guess, 2);
+        look_ahead(context, survey, guess / 2.0, 2 * surveyed)?;
         let is_checked =
             !blocks::is_trusted(context, longest_safe_step(model, self.scheme, survey));
-        let step = longest(context, survey, if is_checked { 1.0 } else { 0.5 }).min(guess);
-        let count =
-            self.mergeable(context, step).min((surveyed as f64 * guess / step + 1e-9) as usize);
+        let parts = if is_checked { 2 } else { 1 };
+        let step = longest(context, survey, parts).min(guess);
+        let count = self
+            .mergeable(context, step, parts)
+            .min((surveyed as f64 * guess / step + 1e-9) as usize);
         Ok(blocks::applies(context, self.scheme, survey).then_some(Stride {
             step,
             count,
@@ -237,8 +243,9 @@ impl Proposer<'_> {
             && !model.sweeps_commute()
     }
 
-    /// How many steps of this length can be taken as one schedule, whose adjacent sweeps merge.
-    fn mergeable(self, context: &Context<'_>, step: f64) -> usize {
+    /// How many steps of this length can be taken as one schedule, whose adjacent sweeps merge. Each is kept
+    /// as so many `parts`.
+    fn mergeable(self, context: &Context<'_>, step: f64, parts: usize) -> usize {
         let (model, time) = (&self.run.model, context.time);
         let needs_each_result = matches!(self.run.bounds, Bounds::Given(_))
             || self.scheme.splitting == Splitting::Richardson4;
@@ -252,10 +259,22 @@ impl Proposer<'_> {
         }
         let affordable = (MOST_MERGED_CELLS / model.grid.total_cells()).clamp(1, MOST_MERGED);
         let count = (((context.interval.stop - time) / step + 1e-9) as usize).clamp(1, affordable);
+        let part = step / parts as f64;
         let is_too_long =
-            |done| context.outlook.signals.limit(time + done as f64 * step, step).0 < step;
-        if (1..count).any(is_too_long) { 1 } else { count }
+            |&done: &usize| context.outlook.signals.limit(time + done as f64 * part, part).0 < part;
+        (parts..parts * count).find(is_too_long).map_or(count, |done| done / parts)
     }
+}
+
+/// The longest step, up to `step`, that follows the terms in time. It is shorter if that lets a block go on.
+fn following_terms(context: &Context<'_>, step: f64) -> f64 {
+    let (signals, time) = (&context.outlook.signals, context.time);
+    let first = signals.limit(time, step).0;
+    let starts = (1..4 * MOST_MERGED).map(|halves| time + halves as f64 * first / 2.0);
+    let limits = starts
+        .take_while(|&start| start < context.interval.stop)
+        .map(|start| signals.limit(start, first).0);
+    limits.take_while(|&limit| limit >= SHORTENED_TO_MERGE * first).fold(first, f64::min)
 }
 
 /// Widens `survey` to take in `count` steps of this `length`.

@@ -89,6 +89,7 @@ impl Comparison {
         if error > 0.01 * allowed {
             allowed = allowed.max(trial.block_allowance.unwrap_or_else(|| trial.remap_error()));
         }
+
         if self.spacing == 1 {
             buffers.recycle(self.values);
         }

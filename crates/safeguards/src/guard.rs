@@ -1,10 +1,14 @@
 //! The limits that the safeguards of one sweep work to.
 
+use std::ops::Range;
+
 use equation::Model;
 use lanes::Span;
 use line_step::{LineEquation, Method, Paths, Tableau, Window};
 use mesh::Axis;
 use survey::{Speeds, Survey};
+
+use crate::segments::occupied;
 
 /// The cells of halo beyond the fastest wave, for the spread of the stencils.
 const STENCIL_MARGIN: f64 = 18.0;
@@ -20,6 +24,9 @@ const MOST_GROWTH: f64 = 1.0;
 
 /// The e-foldings of decay that an explicit step is trusted with.
 const MOST_EXPLICIT_DECAY: f64 = 1.5;
+
+/// The part of the solution's range below which transport leaves u where it is.
+const EMPTY: f64 = 1e-15;
 
 /// The Courant numbers, relative to the nodes, that a Runge-Kutta method is trusted with.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -158,6 +165,12 @@ impl<'a> Guard<'a> {
 
     pub(crate) fn is_traced(&self) -> bool {
         matches!(self.paths(), Paths::Traced { .. })
+    }
+
+    /// The cells of a line that transport may change, if they touch neither end.
+    #[inline]
+    pub(crate) fn occupied(&self, old: &[f64]) -> Option<Range<usize>> {
+        occupied(old, EMPTY * self.scale(), (self.reach.limit as usize).saturating_add(1))
     }
 
     /// The range of u, against which small and large are judged.

@@ -4,7 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use arrayvec::ArrayVec;
 use equation::Error;
-use line_step::{Balance, Batch, End, Window};
+use line_step::{Balance, Batch, End, Window, Workspace};
 use rayon::prelude::*;
 use shocks::EntropyStep;
 
@@ -12,15 +12,12 @@ use crate::guard::Guard;
 use crate::open_ends::opened;
 use crate::seams::close_seam;
 use crate::segment_step::{SegmentMemory, SegmentReport, SegmentStep, advance_segments};
-use crate::segments::{Kind, Segment, Segments, occupied};
+use crate::segments::{Kind, Segment, Segments};
 use crate::troubled_cells::TroubledCells;
-use crate::whole_line::take_entropy_step;
+use crate::whole_line::{take_entropy_step, transport};
 
 /// A line of at least this many cells shares its segments among threads.
 const PARALLEL_CELLS: usize = 8192;
-
-/// The part of the solution's range below which transport leaves u where it is.
-const EMPTY: f64 = 1e-15;
 
 /// An entropy step costs about this many steps of pure transport.
 const ENTROPY_WORK: f64 = 4.0;
@@ -43,6 +40,7 @@ pub struct GuardedStep {
     lines: Vec<LineMemory>,
     troubled: TroubledCells,
     entropy: EntropyStep,
+    transport: Workspace,
     batch: Batch,
     /// For the segments of a long line, when they go to other threads.
     idle: Mutex<Vec<(SegmentMemory, Batch)>>,
@@ -78,6 +76,11 @@ impl GuardedStep {
                 take_entropy_step(guard, &guard.line(positions[0]), (old, new), &mut self.entropy)
         {
             return Ok([LineReport { balance, took_substeps: false, steps: ENTROPY_WORK }; N]);
+        }
+        if count == 1
+            && let Some(balance) = transport(guard, positions[0], (old, new), &mut self.transport)
+        {
+            return Ok([LineReport { balance, took_substeps: false, steps: 1.0 }; N]);
         }
         if self.lines.len() < count {
             self.lines.resize_with(count, LineMemory::default);
@@ -118,9 +121,7 @@ impl GuardedStep {
         let LineMemory { segments, reports, .. } = memory;
         reports.clear();
         if marks.is_empty() {
-            let distance = (reach.limit as usize).saturating_add(1);
-            let blob = || occupied(old, EMPTY * guard.scale(), distance);
-            let occupied = guard.is_pure_transport().then(blob).flatten();
+            let occupied = guard.is_pure_transport().then(|| guard.occupied(old)).flatten();
             segments.around_occupied(line.cells, occupied.unwrap_or(0..line.cells), reach.halo);
         } else {
             let shape = (line.cells, line.is_ring());

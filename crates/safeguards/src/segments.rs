@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 /// A long line is cut into segments of about this many cells, which stay in the cache.
-const CACHED: usize = 2048;
+pub(crate) const CACHED: usize = 2048;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {

@@ -1,10 +1,38 @@
-//! The step of a whole line to its entropy solution, which needs no substeps.
+//! The steps that take a whole line at once, with no segments or substeps: a remap, or an entropy step.
 
 use equation::{Condition, Direction, Points, Term, Variable};
-use line_step::{Balance, Window};
+use line_step::{Balance, End, Window, Workspace};
 use shocks::{EntropyStep, Law, Problem, Side};
 
 use crate::guard::Guard;
+use crate::open_ends::is_still;
+use crate::segments::CACHED;
+
+/// Fills `new` from `old`, if the line through `position` is smooth transport that nothing enters or leaves, and is
+/// not worth cutting. A failure is left for the segments to mend or to report.
+#[inline]
+pub(crate) fn transport(
+    guard: &Guard<'_>,
+    position: [f64; 3],
+    (old, new): (&[f64], &mut [f64]),
+    work: &mut Workspace,
+) -> Option<Balance> {
+    if !guard.is_pure_transport() || guard.speeds.is_rough || old.len() >= 2 * CACHED {
+        return None;
+    }
+    let line = guard.line(position);
+    let is_closed = |side: usize| line.ends[side] != End::Side || is_still(guard, &line, side);
+    if !(is_closed(0) && is_closed(1)) {
+        return None;
+    }
+    match guard.occupied(old) {
+        None => work.transport(&guard.method, &line, old, new).ok(),
+        Some(cells) => cells.is_empty().then(|| {
+            new.copy_from_slice(old);
+            Balance::default()
+        }),
+    }
+}
 
 /// Whether the flux and the sides of `direction` allow such a step. The flux must be of u alone along
 /// each line, and no side may give a flux or a gradient.

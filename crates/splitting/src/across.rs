@@ -3,12 +3,15 @@
 //!
 //! A slot is what lies at one place on that axis: a line, or in 3D also a plane of lines.
 
+use std::ops::Range;
+
 use fearless_simd::{Level, dispatch};
+use lanes::Aligned;
 use mesh::{Extension, GaussRule};
 use weno_ao::Weno;
 
 use crate::centres::{GROUP, REACH, TO_AVERAGES, TO_CENTRES, convert};
-use crate::tile::TileRange;
+use crate::tile::{TileRange, keep_last};
 
 /// The sixth difference, as a part of the field's range, up to which slots count as resolved.
 const RESOLVED: f64 = 0.01;
@@ -124,11 +127,37 @@ pub(crate) struct Transverse<'a> {
 
 #[derive(Debug, Default)]
 pub(crate) struct Buffers {
-    points: Vec<f64>,
-    changes: Vec<f64>,
-    tallies: Vec<f64>,
-    is_resolved: Vec<bool>,
+    points: Aligned,
+    centres: Centres,
+    /// The first of those in a strip that starts a ring, which are also its last.
+    first_centres: Centres,
     is_done: Vec<bool>,
+}
+
+/// What came of some centre lines.
+#[derive(Debug, Default)]
+struct Centres {
+    changes: Aligned,
+    tallies: Aligned,
+    is_resolved: Vec<bool>,
+}
+
+impl Centres {
+    /// Keeps the `last` few, and makes room for `count` in all. Each has these many changes and tallies.
+    fn keep(&mut self, last: usize, count: usize, sizes: [usize; 2]) {
+        for (buffer, each) in [&mut self.changes, &mut self.tallies].into_iter().zip(sizes) {
+            keep_last(buffer, last * each, count * each);
+            buffer[last * each..].fill(0.0);
+        }
+        self.is_resolved.drain(..self.is_resolved.len() - last);
+    }
+
+    /// Appends some `rows` of `other`.
+    fn extend(&mut self, other: &Self, rows: Range<usize>, [changed, tallied]: [usize; 2]) {
+        self.changes.extend_from_slice(&other.changes[rows.start * changed..rows.end * changed]);
+        self.tallies.extend_from_slice(&other.tallies[rows.start * tallied..rows.end * tallied]);
+        self.is_resolved.extend_from_slice(&other.is_resolved[rows]);
+    }
 }
 
 /// The slots of a [`TileRange`] with its halo, and their position and weight on the other axis.
@@ -159,7 +188,7 @@ impl Transverse<'_> {
         memory.is_done.resize(span.lines.len(), false);
         if self.has_centres {
             self.advance_centres(slots, advance, sums.length, memory)?;
-            self.average_centres(slots.weight, A::TALLIES, sums, memory);
+            self.average_centres::<A>(slots.weight, sums, memory);
         }
         for row in (0..span.lines.len()).filter(|&row| !memory.is_done[row]) {
             let stencil = &slots.values[(row + span.halo - self.radius) * length..];
@@ -185,22 +214,27 @@ impl Transverse<'_> {
         changed: usize,
         memory: &mut Buffers,
     ) -> Result<(), A::Error> {
-        let Buffers { points, changes, tallies, is_resolved, .. } = memory;
+        let Buffers { points, centres: own, first_centres, .. } = memory;
         let (span, length) = (slots.span, slots.values.len() / slots.span.slots());
-        let centres = span.lines.len() + 2 * REACH;
-        for (buffer, each) in [(&mut *changes, changed), (&mut *tallies, A::TALLIES)] {
-            buffer.clear();
-            buffer.resize(centres * each, 0.0);
-        }
+        let (wanted, sizes) = (span.lines.len() + 2 * REACH, [changed, A::TALLIES]);
+        let inherited = if span.is_continued() { 2 * REACH } else { 0 };
+        let goes_round =
+            span.strip_start == 0 && span.ends[0] == Extension::Periodic && span.total >= 2 * REACH;
+        let centres = if goes_round {
+            (span.total - span.lines.start).clamp(inherited, wanted)
+        } else {
+            wanted
+        };
+        own.keep(inherited, centres, sizes);
+        let Centres { changes, tallies, is_resolved } = own;
         let sums = &mut WeightedSums {
             values: changes,
             length: changed,
             tallies,
             tally_stride: A::TALLIES,
         };
-        is_resolved.clear();
-        for first in (0..centres).step_by(GROUP) {
-            points.resize(GROUP.min(centres - first) * length, 0.0);
+        for first in (inherited..centres).step_by(GROUP) {
+            points.sized(GROUP.min(centres - first) * length);
             let roughness = convert(TO_CENTRES, (&slots.values[first * length..], length), points);
             for (row, (slot, roughness)) in
                 (first..).zip(points.chunks_exact(length).zip(roughness))
@@ -213,36 +247,47 @@ impl Transverse<'_> {
                 }
             }
         }
-        advance.finish(sums)
+        advance.finish(sums)?;
+        if goes_round && !span.is_continued() {
+            first_centres.keep(0, 0, sizes);
+            first_centres.extend(own, 0..2 * REACH, sizes);
+        }
+        if centres < wanted {
+            let [first, end] = [centres, wanted].map(|row| span.lines.start + row - span.total);
+            own.extend(first_centres, first..end, sizes);
+        }
+        Ok(())
     }
 
     /// Averages the changes into each row whose seven centre lines were all advanced, and whose changes
     /// are smooth too. The other rows are left to Gauss lines.
-    fn average_centres(
+    fn average_centres<A: SlotOperator>(
         &self,
         weight: f64,
-        tallied: usize,
         sums: &mut WeightedSums<'_>,
         memory: &mut Buffers,
     ) {
-        let Buffers { points, changes, tallies, is_resolved, is_done } = memory;
-        let length = sums.length;
+        let Buffers { points, centres: Centres { changes, tallies, is_resolved }, is_done, .. } =
+            memory;
+        let (length, tallied) = (sums.length, A::TALLIES);
         for (first, is_done) in (0..).step_by(GROUP).zip(is_done.chunks_mut(GROUP)) {
-            points.resize(is_done.len() * length, 0.0);
+            points.sized(is_done.len() * length);
             let roughness = convert(TO_AVERAGES, (&changes[first * length..], length), points);
             for (offset, change) in points.chunks_exact(length).enumerate() {
                 let row = first + offset;
                 is_done[offset] = roughness[offset] <= self.tolerance
-                    && !is_resolved[row..=row + 2 * REACH].contains(&false);
+                    && is_resolved[row..][..=2 * REACH] == [true; 2 * REACH + 1];
                 if is_done[offset] {
                     let (values, totals) = sums.row(row);
                     dispatch!(Level::new(), _ => add_weighted(values, weight, change));
                     let near = &tallies[row * tallied..][..(2 * REACH + 1) * tallied];
-                    for (tally, total) in totals.iter_mut().enumerate().take(tallied) {
-                        for line in 0..=2 * REACH {
-                            let share = weight * TO_AVERAGES[line.abs_diff(REACH)];
-                            *total += share * near[line * tallied + tally];
-                        }
+                    for line in 0..=2 * REACH {
+                        let share = weight * TO_AVERAGES[line.abs_diff(REACH)];
+                        add_weighted(
+                            &mut totals[..tallied],
+                            share,
+                            &near[line * tallied..][..tallied],
+                        );
                     }
                 }
             }
@@ -254,7 +299,7 @@ impl Transverse<'_> {
         &self,
         stencil: &'a [f64],
         length: usize,
-        buffer: &'a mut Vec<f64>,
+        buffer: &'a mut Aligned,
     ) -> &'a [f64] {
         if self.radius == 0 {
             return &stencil[..length];
@@ -262,7 +307,7 @@ impl Transverse<'_> {
         let last = 2 * self.radius;
         let slots: [&[f64]; 7] =
             std::array::from_fn(|slot| &stencil[slot.min(last) * length..][..length]);
-        buffer.resize(self.rule.nodes().len() * length, 0.0);
+        buffer.sized(self.rule.nodes().len() * length);
         self.weno
             .values_across(&slots[..=last], self.rule.nodes(), buffer)
             .expect("sized to match");

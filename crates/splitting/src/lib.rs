@@ -4,7 +4,7 @@ mod across;
 mod centres;
 mod operator;
 mod schedule;
-mod spin_wait;
+mod strips;
 mod sweep;
 mod tile;
 mod tiling;

@@ -1,6 +1,7 @@
 //! The work on a line, and the queue in which lines wait for a batch of it.
 
 use fearless_simd::{Level, dispatch};
+use lanes::Aligned;
 
 use crate::across::{QuadraturePoint, SlotOperator, WeightedSums, add_weighted};
 
@@ -50,8 +51,8 @@ pub trait LineOperator<const TALLIES: usize>: Sync {
 pub(crate) struct QueueBuffers {
     points: Vec<QuadraturePoint>,
     positions: Vec<[f64; 3]>,
-    old: Vec<f64>,
-    new: Vec<f64>,
+    old: Aligned,
+    new: Aligned,
     tallies: Vec<f64>,
 }
 
@@ -76,7 +77,7 @@ impl<const N: usize, Operator: LineOperator<N>> SlotOperator for Queue<'_, N, Op
     ) -> Result<(), Self::Error> {
         let QueueBuffers { points, positions, old, new, .. } = self.memory;
         if self.batch <= 1 {
-            new.resize(line.len(), 0.0);
+            new.sized(line.len());
             let tally = self.operator.apply(point.position, line, new, self.scratch)?;
             add_change(sums, point, [line, new], &tally);
             return Ok(());
@@ -93,15 +94,15 @@ impl<const N: usize, Operator: LineOperator<N>> SlotOperator for Queue<'_, N, Op
         if points.is_empty() {
             return Ok(());
         }
-        new.resize(old.len(), 0.0);
+        new.sized(old.len());
         tallies.resize(points.len() * N, 0.0);
         let outcome = self.operator.apply_batch(positions, old, new, tallies, self.scratch);
         for (index, point) in points.drain(..).enumerate() {
-            let lines = [&*old, new].map(|all| &all[index * sums.length..][..sums.length]);
+            let lines = [&old[..], new].map(|all| &all[index * sums.length..][..sums.length]);
             add_change(sums, point, lines, &tallies[index * N..][..N]);
         }
         positions.clear();
-        old.clear();
+        old.sized(0);
         outcome
     }
 }

@@ -3,13 +3,14 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
+use lanes::Aligned;
 use mesh::{GaussRule, Grid};
 use ndarray::{ArrayView3, ArrayViewMut3, Axis};
 use rayon::prelude::*;
 
 use crate::across::{Across, Buffers, Planes, Slots, Transverse, WeightedSums, add_weighted};
 use crate::operator::{LineOperator, Queue, QueueBuffers};
-use crate::spin_wait::SpinWait;
+use crate::strips::Strips;
 use crate::tile::{TileRange, gather, scatter};
 use crate::tiling::{Side, Tiling};
 use crate::whole_lines::{Bundle, Bundles, Stretch, Transposer};
@@ -37,10 +38,10 @@ struct Pass<'a, Operator> {
 
 #[derive(Debug, Default)]
 struct Workspace<Scratch> {
-    tile: Vec<f64>,
+    tile: Aligned,
     across: [Buffers; 2],
     queue: QueueBuffers,
-    result: Vec<f64>,
+    result: Aligned,
     scratch: Scratch,
 }
 
@@ -170,39 +171,56 @@ impl<Scratch: Default + Send> Sweeper<Scratch> {
             ([0, 1].map(|side| tiling.cuts(side, bundle[side].lines.clone())), tiling.shared);
 
         // Each tile has tallies of its own, which are added up in order.
-        let places = cuts[0]
-            .iter()
-            .flat_map(|planes| cuts[1].iter().flat_map(move |rows| [planes, rows][shared].clone()));
-        let mut parts = vec![[0.0; TALLIES]; bundle[shared].lines.len() * cuts[1 - shared].len()];
+        let (other, lines) = (1 - shared, bundle[shared].lines.clone());
+        let mut parts = vec![[0.0; TALLIES]; lines.len() * cuts[other].len()];
         let (mut rest, mut tiles) =
             (&mut parts[..], Vec::with_capacity(cuts[0].len() * cuts[1].len()));
-        for (planes, slab) in split(new, 0, &cuts[0]) {
-            for (rows, tile) in split(slab, 1, &cuts[1]) {
-                let spans =
-                    [tiling.range(bundle, 0, planes.clone()), tiling.range(bundle, 1, rows)];
-                let tallies = rest.split_off_mut(..spans[shared].lines.len()).expect(SIZED);
+        for (across, strip) in split(new, other, &cuts[other]) {
+            for (along, tile) in split(strip, shared, &cuts[shared]) {
+                let tallies = rest.split_off_mut(..along.len()).expect(SIZED);
+                let spans = [0, 1].map(|side| {
+                    tiling.range(
+                        bundle,
+                        side,
+                        if side == shared { &along } else { &across }.clone(),
+                    )
+                });
                 tiles.push((spans, tile, tallies));
             }
         }
-        let sweep_tile = |(spans, tile, tallies)| {
+        let (workers, strips) = (rayon::current_num_threads().min(tiles.len()), Strips::new(tiles));
+        let work = |_| {
             self.with_workspace(|work| {
-                gather(old, &spans, directions[0].weno.scale(), &mut work.tile);
-                work.advance(directions, (&spans, shared), operator, tile, tallies)
+                let mut last: Option<[TileRange; 2]> = None;
+                strips.work(|(mut spans, tile, tallies)| {
+                    if let Some(last) = last.take()
+                        && last[other].lines == spans[other].lines
+                        && spans[shared].follows(&last[shared])
+                    {
+                        spans[shared].strip_start = last[shared].strip_start;
+                    }
+                    gather(old, &spans, directions[0].weno.scale(), &mut work.tile);
+                    work.advance(directions, (&spans, shared), operator, tile, tallies)?;
+                    last = Some(spans);
+                    Ok(())
+                })
             })
         };
         // Handing work to a lone thread would only cost time.
-        let outcomes: Vec<_> = if rayon::current_num_threads() == 1 {
-            tiles.into_iter().map(sweep_tile).collect()
+        let failure = if workers <= 1 {
+            work(0)
         } else {
-            let spin_wait = SpinWait::new(tiles.len());
-            tiles
+            (0..workers)
                 .into_par_iter()
                 .with_max_len(1)
-                .map(|tile| spin_wait.run(|| sweep_tile(tile)))
-                .collect()
+                .filter_map(work)
+                .min_by_key(|failure| failure.0)
         };
-        places.zip(&parts).for_each(|(line, part)| add_weighted(&mut tallies[line], 1.0, part));
-        outcomes.into_iter().collect()
+        lines
+            .cycle()
+            .zip(&parts)
+            .for_each(|(line, part)| add_weighted(&mut tallies[line], 1.0, part));
+        failure.map_or(Ok(()), |failure| Err(failure.1))
     }
 
     fn with_workspace<T>(&self, task: impl FnOnce(&mut Workspace<Scratch>) -> T) -> T {
@@ -228,7 +246,7 @@ impl<Scratch> Workspace<Scratch> {
         let Self { tile: values, across: [outer_memory, memory], queue, result, scratch } = self;
         let cells = tile.len_of(Axis(2));
         let length = rows.lines.len() * cells;
-        result.clear();
+        result.sized(0);
         for plane in
             values.chunks_exact(rows.slots() * cells).skip(planes.halo).take(planes.lines.len())
         {

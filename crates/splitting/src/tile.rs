@@ -4,6 +4,7 @@
 
 use std::ops::Range;
 
+use lanes::Aligned;
 use mesh::{Extension, extrapolate};
 use ndarray::{ArrayView3, ArrayViewMut3, Axis, s};
 
@@ -12,8 +13,11 @@ use crate::transpose::{BLOCK, columns_to_rows, rows_to_columns};
 const CONTIGUOUS: &str = "the grid's last axis is either swept or that of the rows";
 
 /// The lines of a tile on one of the two axes across the sweep.
+
 pub(crate) struct TileRange {
     pub(crate) lines: Range<usize>,
+    /// The first line of the strip of tiles that it continues, or else its own.
+    pub(crate) strip_start: usize,
     /// The neighbours needed on each side.
     pub(crate) halo: usize,
     /// The lines of the whole grid on this axis.
@@ -26,6 +30,20 @@ pub(crate) struct TileRange {
 impl TileRange {
     pub(crate) fn slots(&self) -> usize {
         self.lines.len() + 2 * self.halo
+    }
+
+    /// Whether it may continue the strip that ends with `last`.
+    pub(crate) fn follows(&self, last: &Self) -> bool {
+        last.lines.end == self.lines.start && last.halo == self.halo
+    }
+
+    pub(crate) fn is_continued(&self) -> bool {
+        self.strip_start < self.lines.start
+    }
+
+    /// The first slots, which were the last of the tile before.
+    fn inherited(&self) -> usize {
+        if self.is_continued() { 2 * self.halo } else { 0 }
     }
 
     fn line(&self, slot: usize) -> isize {
@@ -61,8 +79,9 @@ impl TileRange {
 
     /// The runs of slots that hold consecutive lines: the first slot of each, and its lines.
     fn runs(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
-        let mut sources =
-            (0..self.slots()).filter_map(|slot| Some((slot, self.stored(slot)?))).peekable();
+        let mut sources = (self.inherited()..self.slots())
+            .filter_map(|slot| Some((slot, self.stored(slot)?)))
+            .peekable();
         std::iter::from_fn(move || {
             let (slot, first) = sources.next()?;
             let mut end = first + 1;
@@ -94,17 +113,21 @@ impl TileRange {
     }
 }
 
-/// Copies a tile and its halo out of `field`.
+/// Copies a tile and its halo out of `field`. If it continues a strip, `tile` holds the one before.
 pub(crate) fn gather(
     field: ArrayView3<'_, f64>,
     [planes, rows]: &[TileRange; 2],
     scale: f64,
-    tile: &mut Vec<f64>,
+    tile: &mut Aligned,
 ) {
     let cells = field.len_of(Axis(2));
     let plane_length = rows.slots() * cells;
-    tile.resize(planes.slots() * plane_length, 0.0);
-    for (slot, plane) in tile.chunks_exact_mut(plane_length).enumerate() {
+    keep_last(
+        tile,
+        planes.inherited() * plane_length + rows.inherited() * cells,
+        planes.slots() * plane_length,
+    );
+    for (slot, plane) in tile.chunks_exact_mut(plane_length).enumerate().skip(planes.inherited()) {
         let Some(source) = planes.stored(slot) else { continue };
         let source = field.index_axis(Axis(0), source);
         for (slot, lines) in rows.runs() {
@@ -124,6 +147,14 @@ pub(crate) fn gather(
         rows.fill_ghosts(plane, cells, scale);
     }
     planes.fill_ghosts(tile, plane_length, scale);
+}
+
+/// Moves the last `count` values of `buffer` to its start, and makes it this `length`.
+pub(crate) fn keep_last(buffer: &mut Aligned, count: usize, length: usize) {
+    let first = buffer.len() - count;
+    buffer.copy_within(first.., 0);
+    buffer.sized(count);
+    buffer.sized(length);
 }
 
 /// Copies the contiguous `rows` into one plane of `tile`.
@@ -166,13 +197,29 @@ mod tests {
             ([Extension::Constant, Extension::Extrapolated], [1.0, 1.0, 6.0, 7.0]),
             ([Extension::Extrapolated, Extension::Zero], [-1.0, 0.0, 0.0, 0.0]),
         ] {
-            let planes = TileRange { lines: 0..1, halo: 0, total: 1, first_held: None, ends };
-            let ranges =
-                [planes, TileRange { lines: 0..5, halo: 2, total: 5, first_held: None, ends }];
+            let planes = TileRange {
+                lines: 0..1,
+                halo: 0,
+                total: 1,
+                first_held: None,
+                strip_start: 0,
+                ends,
+            };
+            let ranges = [
+                planes,
+                TileRange {
+                    lines: 0..5,
+                    halo: 2,
+                    total: 5,
+                    first_held: None,
+                    strip_start: 0,
+                    ends,
+                },
+            ];
             for field in [&lines, &across_memory] {
-                let mut tile = Vec::new();
+                let mut tile = Aligned::default();
                 gather(field.view(), &ranges, 1.0, &mut tile);
-                assert_eq!(tile, multiples(&[a, b, 1.0, 2.0, 3.0, 4.0, 5.0, c, d]), "{ends:?}");
+                assert_eq!(*tile, multiples(&[a, b, 1.0, 2.0, 3.0, 4.0, 5.0, c, d]), "{ends:?}");
             }
         }
     }

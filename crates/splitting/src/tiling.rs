@@ -14,8 +14,13 @@ use crate::whole_lines::{Bundle, Stretch};
 /// The planes and rows of a tile.
 const TILE: [usize; 2] = [8, 16];
 
-/// Those of a tile with centre lines, which must also advance three slots on each side of it.
-const CENTRED_TILE: [usize; 2] = [24, 56];
+/// With centre lines, three more slots on each side must be advanced, but for those that a strip shares. These are
+/// the most lines of such a tile on the shared side, in 3D and in 2D, and on the other side.
+const CENTRED_TILE: [usize; 2] = [32, 32];
+const CENTRED_ROWS: usize = 96;
+
+/// The tiles with centre lines that a thread should get in a row.
+const STRIP: usize = 2;
 
 /// The lines that ghosts are extrapolated from, which a tile and its halo must have.
 const EXTRAPOLATED_FROM: usize = 4;
@@ -43,7 +48,11 @@ pub(crate) struct Tiling {
 
 impl Tiling {
     fn most_lines(&self, side: usize) -> usize {
-        (if self.sides[side].has_centres { CENTRED_TILE } else { TILE })[side]
+        match self.sides[side].has_centres {
+            true if side == self.shared => CENTRED_TILE[side],
+            true => CENTRED_ROWS,
+            false => TILE[side],
+        }
     }
 
     /// The neighbours that so many `lines` need on each side.
@@ -75,6 +84,7 @@ impl Tiling {
         let is_all = *held == (0..total as isize) && bundle[side].lines.len() == total;
         TileRange {
             halo: self.halo(side, lines.len()),
+            strip_start: lines.start,
             lines,
             total,
             first_held: (!is_all).then_some(held.start),
@@ -95,7 +105,8 @@ impl Tiling {
         let (other, total) = (1 - self.shared, self.sides[self.shared].total);
         let across = self.cuts(other, 0..self.sides[other].total);
         let tiles = tiles.max(across.len().div_ceil(MOST_GROUPS));
-        let most = self.most_lines(self.shared) * tiles.div_ceil(across.len());
+        let strip = if self.sides[self.shared].has_centres { STRIP } else { 1 };
+        let most = strip * self.most_lines(self.shared) * tiles.div_ceil(across.len());
         let turns = total.div_ceil(owners).div_ceil(most);
         let stretch = move |side: usize, lines: Range<usize>| {
             let Side { total, ends, .. } = self.sides[side];

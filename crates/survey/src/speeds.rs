@@ -29,6 +29,8 @@ pub struct Speeds {
     pub at_sides: [f64; 2],
     /// The greatest change in speed from one cell to the next, along each axis.
     pub changes: [f64; 3],
+    /// The greatest eighth difference of the speed along each of the other axes. It is infinite on too few cells.
+    pub eighth_changes: [f64; 3],
     /// The greatest second difference of the speed along this axis.
     pub(crate) bend: f64,
     /// The greatest |f″|.
@@ -66,8 +68,10 @@ impl Speeds {
         (*span, *diffusivities) = (whole.join(*span), whole.join(*diffusivities));
         let ([x, y, z], [lower, upper], [a, b, c]) =
             (*changes, *at_sides, has_narrow_terms.map(f64::from));
-        let [x, y, z, lower, upper, second, rough, narrow @ ..] =
-            whole.maxima([x, y, z, lower, upper, *bend, f64::from(*is_rough), a, b, c]);
+        let [p, q, r] = self.eighth_changes;
+        let [x, y, z, p, q, r, lower, upper, second, rough, narrow @ ..] =
+            whole.maxima([x, y, z, p, q, r, lower, upper, *bend, f64::from(*is_rough), a, b, c]);
+        self.eighth_changes = [p, q, r];
         (*changes, *at_sides, *bend) = ([x, y, z], [lower, upper], second);
         (*is_rough, *has_narrow_terms) = (rough > 0.0, narrow.map(|is| is > 0.0));
     }

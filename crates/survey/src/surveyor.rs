@@ -35,6 +35,7 @@ impl Surveyor {
             may_follow_mean_flow: may_follow_mean_flow(model, direction),
             at_sides: [0.0; 2],
             changes: [0.0; 3],
+            eighth_changes: [0.0; 3],
             bend: 0.0,
             curvature: 0.0,
             change_rate: 0.0,
@@ -281,6 +282,8 @@ impl Surveyor {
                 speeds.changes[axis] = speeds.changes[axis].max(first);
                 if axis != direction.index {
                     across[axis] = across[axis].max(fourth);
+                    speeds.eighth_changes[axis] =
+                        speeds.eighth_changes[axis].max(self.largest_eighth_difference());
                     speeds.has_narrow_terms[axis] |= self.hides_between_faces(
                         model,
                         flux.speed(),
@@ -303,6 +306,21 @@ impl Surveyor {
             }
         }
         Ok([jump, across[0], across[1], across[2]])
+    }
+
+    /// That of the values whose fourth differences were just taken.
+    fn largest_eighth_difference(&mut self) -> f64 {
+        if self.values.len() < 9 {
+            return f64::INFINITY;
+        }
+        let [fourth, eighth] = &mut self.differences;
+        let eighth = sized(eighth, fourth.len() - 4);
+        let fourth = &fourth[..];
+        for_lanes!(lanes in eighth.len() => eighth {
+            let (outer, inner) = (lanes.load(fourth) + lanes.load(&fourth[4..]), lanes.load(&fourth[1..]) + lanes.load(&fourth[3..]));
+            lanes.store(outer - inner * 4.0 + lanes.load(&fourth[2..]) * 6.0, eighth);
+        });
+        largest_magnitude(eighth)
     }
 
     /// The size of any jump in the values last sampled along `direction`.

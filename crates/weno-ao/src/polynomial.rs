@@ -54,6 +54,9 @@ pub struct Polynomials<T> {
     pub(crate) degree: usize,
     /// The averages, then one row for each coefficient of q.
     pub(crate) rows: Vec<T>,
+    /// Where the first row starts, and the distance between two. Each starts on a cache line.
+    pub(crate) start: usize,
+    pub(crate) stride: usize,
 }
 
 impl<T: Real> Polynomials<T> {
@@ -85,7 +88,7 @@ impl<T: Real> Polynomials<T> {
     /// The average of each cell.
     #[inline]
     pub fn averages(&self) -> &[T] {
-        &self.rows[..self.cells]
+        &self.rows[self.start..][..self.cells]
     }
 
     /// For writing vectorised kernels: each cell's coefficient of x^`power` in the polynomial q
@@ -94,6 +97,10 @@ impl<T: Real> Polynomials<T> {
     /// It is empty unless `power` is less than the degree.
     #[inline]
     pub fn bubble(&self, power: usize) -> &[T] {
-        if power < self.degree { &self.rows[(power + 1) * self.cells..][..self.cells] } else { &[] }
+        if power < self.degree {
+            &self.rows[self.start + (power + 1) * self.stride..][..self.cells]
+        } else {
+            &[]
+        }
     }
 }

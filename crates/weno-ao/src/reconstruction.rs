@@ -3,6 +3,9 @@ use crate::lane::Scalar;
 use crate::slices::{Coefficients, Faces, Values, run};
 use crate::{Order, Polynomial, Polynomials, Real};
 
+/// In bytes.
+const CACHE_LINE: usize = 64;
+
 /// A slice of the wrong length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("`{argument}` has {found} entries where {expected} are needed")]
@@ -71,10 +74,14 @@ impl<T: Real> Weno<T> {
     pub fn reconstruct(&self, averages: &[T], out: &mut Polynomials<T>) -> Result<(), Error> {
         let cells = self.inner_cells(averages)?;
         (out.cells, out.degree) = (cells, self.order.width() - 1);
-        if out.rows.len() < cells * self.order.width() {
-            out.rows.resize(cells * self.order.width(), T::zero());
+        let line = (CACHE_LINE / size_of::<T>()).max(1);
+        out.stride = cells.next_multiple_of(line);
+        let length = out.stride * self.order.width() + line;
+        if out.rows.len() < length {
+            out.rows.resize(length, T::zero());
         }
-        let sink = Coefficients { cells, rows: &mut out.rows };
+        out.start = out.rows.as_ptr().align_offset(CACHE_LINE).min(line);
+        let sink = Coefficients { stride: out.stride, rows: &mut out.rows[out.start..] };
         run(self.order, self.scale, cells, |offset| &averages[offset..], sink);
         Ok(())
     }

@@ -72,7 +72,7 @@ fn over_lanes<L: Lane, K: Kernel<W>, const W: usize>(
 
 /// The rows of a [`Polynomials`](crate::Polynomials).
 pub(crate) struct Coefficients<'a, T> {
-    pub(crate) cells: usize,
+    pub(crate) stride: usize,
     pub(crate) rows: &'a mut [T],
 }
 
@@ -87,7 +87,7 @@ impl<T: Real> Sink<T> for Coefficients<'_, T> {
     ) {
         average.store(self.rows, at);
         for (power, coefficient) in bubble(modes, count)[..count].iter().enumerate() {
-            coefficient.store(self.rows, (power + 1) * self.cells + at);
+            coefficient.store(self.rows, (power + 1) * self.stride + at);
         }
     }
 }

@@ -137,6 +137,7 @@ impl Setting<'_> {
             Guard::new(&equation, survey, (method, scheme.limits), [clocks[axis], duration]);
         (guard.substep_factor, guard.is_controlled) = (substep_factor, is_controlled);
         guard.takes_entropy_steps = scheme.characteristics == Characteristics::Entropy;
+        guard.is_split_coarsely = has_two_lines && model.dimensions() > 1;
         guard.is_start = clocks[axis] == start;
         guard.splitting = scheme.splitting.name();
 

@@ -94,6 +94,8 @@ pub struct Guard<'a> {
     pub is_controlled: bool,
     /// Whether a line that [admits](crate::admits_entropy_steps) it goes to its entropy solution at once.
     pub takes_entropy_steps: bool,
+    /// Whether a splitting of second order will swamp the last digits of such a step.
+    pub is_split_coarsely: bool,
     /// Whether the averages are initial data, whose jumps need not be shocks.
     pub is_start: bool,
     /// The name of the splitting, for the error that refuses to sweep a shock backward.
@@ -139,6 +141,7 @@ impl<'a> Guard<'a> {
             substep_factor: 1.0,
             is_controlled: false,
             takes_entropy_steps: false,
+            is_split_coarsely: false,
             is_start: false,
             splitting: "",
             limits,

@@ -8,6 +8,9 @@ use crate::guard::Guard;
 use crate::open_ends::is_still;
 use crate::segments::CACHED;
 
+/// The precision of an entropy step within a splitting of second order.
+const SPLIT_PRECISION: f64 = 1e-8;
+
 /// Fills `new` from `old`, if the line through `position` is smooth transport that nothing enters or leaves, and is
 /// not worth cutting. A failure is left for the segments to mend or to report.
 #[inline]
@@ -72,6 +75,7 @@ pub(crate) fn take_entropy_step(
     let law = if equation.waves.inflections.is_empty() { law.convex_or_concave() } else { law };
     let problem = Problem::new(law, sides, line.courant_per_speed(), guard.method.weno);
     let problem = if guard.is_start { problem.from_initial_data() } else { problem };
+    let problem = if guard.is_split_coarsely { problem.within(SPLIT_PRECISION) } else { problem };
     let masses = memory.advance(&problem, old, new)?;
     let mut balance = Balance::default();
     if !line.is_ring() {

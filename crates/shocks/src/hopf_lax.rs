@@ -8,26 +8,29 @@
 use lanes::{Span, sized};
 
 use crate::problem::{Problem, Side};
-use crate::profile::{Point, Profile};
+use crate::profile::Profile;
 
-/// A foot is refined until its error in the mass is below this part of the range, at most so many times.
-const PRECISION: f64 = 1e-11;
+/// The most times that a foot is refined.
 const MOST_ROUNDS: usize = 12;
 
 /// A jump between two polynomials that is below this part of the range is not yet a shock.
 const SMOOTH: f64 = 1e-3;
 
-/// The search for the foot of one node, on the stretch of the curve that begins at `point`.
-#[derive(Clone, Copy, Default)]
-struct Foot {
+/// The stretch of the curve that begins at `point`, as the one that lands on a node after so many `turns` of a ring.
+#[derive(Clone, Copy)]
+struct Choice {
     point: usize,
-    /// The node, counted on round a ring, and its place among the results.
-    node: f64,
-    slot: usize,
-    /// Parts of the stretch on either side of the foot, and by how much each lands beyond the node.
+    turns: f64,
+}
+
+const UNCHOSEN: Choice = Choice { point: usize::MAX, turns: 0.0 };
+
+/// The search for the foot of one node.
+#[derive(Clone, Copy)]
+struct Foot {
+    node: usize,
+    /// Parts of its stretch on either side of the foot, and by how much each lands beyond the node.
     bracket: [[f64; 2]; 2],
-    /// The latest guess: its part, its position, and the mass from its piece's node.
-    guess: [f64; 3],
 }
 
 #[derive(Default)]
@@ -35,11 +38,13 @@ pub(crate) struct HopfLax {
     profile: Profile,
     /// The mass below each node, as a sum and its rounding error.
     below: Vec<[f64; 2]>,
-    /// Where each point of the curve lands, and the mass below it then.
+    /// Where each point of the curve lands.
     landings: Vec<f64>,
-    potentials: Vec<f64>,
-    least: Vec<f64>,
+    choices: Vec<Choice>,
+    /// The feet that a first guess did not settle.
     feet: Vec<Foot>,
+    /// The latest guesses: a part of the stretch, the position there, and the mass from its owner's node.
+    guesses: Vec<[f64; 3]>,
     states: Vec<f64>,
     speeds: Vec<f64>,
     fluxes: Vec<f64>,
@@ -63,13 +68,13 @@ impl HopfLax {
         let is_sharp =
             |change: f64| problem.is_start || law.may_inflect || convexity * change < 0.0;
         self.profile.reconstruct(problem, old, is_sharp)?;
-        self.continue_past_ends(problem, cells);
+        self.continue_past_ends(problem);
         self.move_points(problem, old);
         if (law.may_inflect || may_return) && self.has_folded(law.range) {
             return None;
         }
-        self.choose_feet(problem.is_ring(), cells, convexity)?;
-        self.find_masses(problem, cells)?;
+        vectorised!(self.choose_feet(problem, cells, convexity))?;
+        vectorised!(self.find_masses(problem, cells))?;
         if problem.is_ring() {
             self.through[cells] = self.through[0];
         }
@@ -81,18 +86,18 @@ impl HopfLax {
         Some([self.through[0], self.through[cells]])
     }
 
-    fn continue_past_ends(&mut self, problem: &Problem<'_>, cells: usize) {
+    fn continue_past_ends(&mut self, problem: &Problem<'_>) {
         if problem.is_ring() {
-            return self.profile.close(cells);
+            return self.profile.close();
         }
-        let (points, mut speeds) = (&self.profile.points, [0.0; 2]);
-        let inside = [points[0].state, points[points.len() - 1].state];
+        let (states, mut speeds) = (&self.profile.points.states, [0.0; 2]);
+        let inside = [states[0], states[states.len() - 1]];
         let outside = [0, 1].map(|side| match problem.sides[side] {
             Side::Held(state) => state,
             _ => problem.law.range.clamp(inside[side]),
         });
         (problem.law.speed)(&outside, &mut speeds);
-        self.profile.prolong(cells, outside, speeds.map(|speed| problem.ratio * speed.abs() + 1.0));
+        self.profile.prolong(outside, speeds.map(|speed| problem.ratio * speed.abs() + 1.0));
     }
 
     fn evaluate(&mut self, problem: &Problem<'_>) {
@@ -113,129 +118,193 @@ impl HopfLax {
             (*sum, *error) = (next, *error + (*sum - (next - taken)) + (average - taken));
             Some([*sum, *error])
         }));
-        self.states.clear();
-        self.states.extend(self.profile.points.iter().map(|point| point.state));
+        self.states.clone_from(&self.profile.points.states);
         self.evaluate(problem);
-        let (Profile { points, pieces, .. }, ratio) = (&self.profile, problem.ratio);
+        let waves = self.profile.points.positions.iter().zip(&self.speeds);
         self.landings.clear();
-        self.landings.extend(
-            points.iter().zip(&self.speeds).map(|(point, speed)| point.position + ratio * speed),
-        );
-        let waves = self.states.iter().zip(self.speeds.iter().zip(&self.fluxes));
-        self.potentials.clear();
-        self.potentials.extend(points.iter().zip(waves).map(|(point, (state, (speed, flux)))| {
-            self.below[pieces[point.owner].node][0] + point.mass + ratio * (state * speed - flux)
-        }));
+        self.landings.extend(waves.map(|(position, speed)| position + problem.ratio * speed));
     }
 
     /// Whether any point has overtaken its neighbour.
     fn has_folded(&self, range: Span) -> bool {
-        self.profile.points.array_windows().zip(self.landings.array_windows()).any(
-            |([a, b], [from, to])| {
-                to < from
-                    && !(a.position == b.position
-                        && (b.state - a.state).abs() <= SMOOTH * range.width())
-            },
-        )
+        let points = self
+            .profile
+            .points
+            .positions
+            .array_windows()
+            .zip(self.profile.points.states.array_windows());
+        points.zip(self.landings.array_windows()).any(|(([here, there], [a, b]), [from, to])| {
+            to < from && !(here == there && (b - a).abs() <= SMOOTH * range.width())
+        })
     }
 
     /// Gives each node the stretch that leaves the least mass below it, or the most if the flux is concave.
-    /// A cubic through the ends of a stretch is close enough to choose by.
-    fn choose_feet(&mut self, is_ring: bool, cells: usize, convexity: f64) -> Option<()> {
-        let (count, length, total) =
-            (cells + usize::from(!is_ring), cells as f64, self.below[cells][0]);
-        let (least, feet) = (sized(&mut self.least, count), &mut self.feet);
-        least.fill(f64::INFINITY);
-        feet.resize(count, Foot::default());
+    #[inline(always)]
+    fn choose_feet(&mut self, problem: &Problem<'_>, cells: usize, convexity: f64) -> Option<()> {
+        let (is_ring, length) = (problem.is_ring(), cells as f64);
         if !lanes::all_finite(&self.landings) || lanes::largest_magnitude(&self.landings) > 1e15 {
             return None;
         }
+        let mut choices = std::mem::take(&mut self.choices);
+        choices.clear();
+        choices.resize(cells + usize::from(!is_ring), UNCHOSEN);
+        // The first node that the points have not passed, counted on round a ring. It is `slot`, after some `turns`.
+        let (mut node, mut slot, mut turns, mut is_lost) = (0.0, 0, 0.0, true);
+        let end = if is_ring { f64::INFINITY } else { length + 0.5 };
         for (point, &[from, to]) in self.landings.array_windows().enumerate() {
-            let (mut node, last) =
-                if is_ring { (from.ceil(), to) } else { (from.ceil().max(0.0), to.min(length)) };
-            if node > last || to <= from {
+            if to <= from {
+                is_lost = true;
                 continue;
             }
-            let (width, start) = (to - from, self.potentials[point]);
-            let rise = self.potentials[point + 1] - start;
-            let [early, late] = [point, point + 1].map(|end| width * self.states[end] - rise);
-            let turns = if is_ring { (node / length).floor() } else { 0.0 };
-            let (mut slot, mut base) = ((node - turns * length) as usize, start - turns * total);
-            while node <= last {
-                let part = (node - from) / width;
-                let potential = convexity
-                    * (base + part * (rise + (1.0 - part) * (early - part * (early + late))));
-                if potential < least[slot] {
-                    least[slot] = potential;
-                    (feet[slot].point, feet[slot].node) = (point, node);
+            if std::mem::take(&mut is_lost) {
+                node = if is_ring { from.ceil() } else { from.ceil().max(0.0) };
+                turns = if is_ring { (node / length).floor() } else { 0.0 };
+                slot = (node - turns * length) as usize;
+            }
+            while node <= lanes::lesser(to, end) {
+                let (own, other) = (Choice { point, turns }, choices[slot]);
+                if other.point == UNCHOSEN.point
+                    || convexity
+                        * (self.mass_below(problem, own, slot)
+                            - self.mass_below(problem, other, slot))
+                        < 0.0
+                {
+                    choices[slot] = own;
                 }
                 (node, slot) = (node + 1.0, slot + 1);
-                if slot == count {
-                    (slot, base) = (0, base - total);
+                if slot == choices.len() {
+                    (slot, turns) = (0, turns + 1.0);
                 }
             }
         }
-        lanes::all_finite(least).then_some(())
+        self.choices = choices;
+        Some(())
+    }
+
+    /// The mass that a `choice` leaves below `node`. A cubic through the ends of its stretch is close enough to choose by.
+    #[inline(never)]
+    fn mass_below(
+        &self,
+        problem: &Problem<'_>,
+        Choice { point, turns }: Choice,
+        node: usize,
+    ) -> f64 {
+        let (profile, cells) = (&self.profile, self.below.len() - 1);
+        let potential = |point: usize| {
+            let moved = self.states[point] * self.speeds[point] - self.fluxes[point];
+            self.below[profile.node(point)][0]
+                + profile.points.masses[point]
+                + problem.ratio * moved
+        };
+        let (from, start) = (self.landings[point], potential(point));
+        let (width, rise) = (self.landings[point + 1] - from, potential(point + 1) - start);
+        let (early, late) =
+            (width * self.states[point] - rise, width * self.states[point + 1] - rise);
+        let part = (node as f64 + turns * cells as f64 - from) / width;
+        start - turns * self.below[cells][0]
+            + part * (rise + (1.0 - part) * (early - part * (early + late)))
     }
 
     /// Refines every foot by false position, as Anderson and Björck have it, and sets the mass through its node. It
     /// fails at a kink of the flux, where no one state lands on the node.
+    #[inline(always)]
     fn find_masses(&mut self, problem: &Problem<'_>, cells: usize) -> Option<()> {
+        if self.choices.iter().any(|choice| choice.point == UNCHOSEN.point) {
+            return None;
+        }
         sized(&mut self.through, cells + 1);
-        for (slot, foot) in self.feet.iter_mut().enumerate() {
-            foot.slot = slot;
-            foot.bracket =
-                [0, 1].map(|end| [end as f64, self.landings[foot.point + end] - foot.node]);
-        }
-        let allowed = PRECISION * problem.law.range.width()
-            + 8.0 * f64::EPSILON * problem.law.range.magnitude();
-        for _ in 0..MOST_ROUNDS {
-            self.states.clear();
-            self.states.extend(self.feet.iter_mut().map(|foot| {
-                let [[low, short], [high, long]] = foot.bracket;
-                let part =
-                    if long > short { low - short * (high - low) / (long - short) } else { low };
-                let Point { position, state, mass, .. } = self.profile.between(foot.point, part);
-                foot.guess = [part, position, mass];
-                state
-            }));
-            self.evaluate(problem);
-            let Self { profile, below, landings, feet, states, speeds, fluxes, through, .. } = self;
-            let mut left = 0;
-            for number in 0..feet.len() {
-                let Foot { point, node, slot, mut bracket, guess: [part, position, mass] } =
-                    feet[number];
-                let miss = position + problem.ratio * speeds[number] - node;
-                let slope = (profile.points[point + 1].state - profile.points[point].state)
-                    / (landings[point + 1] - landings[point]);
-                let correction = 0.5 * slope * miss * miss;
-                // A correction is itself wrong by about the part of the stretch that the guess is off by.
-                if correction.abs()
-                    * (4.0 * miss.abs() / (landings[point + 1] - landings[point])).min(1.0)
-                    <= allowed
-                {
-                    let (start, turns) = (
-                        below[profile.pieces[profile.points[point].owner].node],
-                        (node - slot as f64) / cells as f64,
-                    );
-                    let whole = [0, 1]
-                        .map(|part| below[slot][part] - start[part] + turns * below[cells][part]);
-                    let between = whole[0] + whole[1] - mass - states[number] * (node - position);
-                    through[slot] = between + problem.ratio * fluxes[number] - correction;
-                    continue;
-                }
-                let side = usize::from(miss > 0.0);
-                let shrink = 1.0 - miss / bracket[side][1];
-                bracket[1 - side][1] *= if shrink > 0.0 { shrink } else { 0.5 };
-                bracket[side] = [part, miss];
-                feet[left] = Foot { bracket, ..feet[number] };
-                left += 1;
+        self.feet.clear();
+        self.refine::<true>(problem, cells);
+        for _ in 1..MOST_ROUNDS {
+            if self.feet.is_empty() {
+                break;
             }
-            feet.truncate(left);
-            if left == 0 {
-                return Some(());
-            }
+            self.refine::<false>(problem, cells);
         }
-        None
+        self.feet.is_empty().then_some(())
+    }
+
+    /// One round, which leaves in `feet` those that need another. The first takes every node.
+    #[inline(always)]
+    fn refine<const IS_FIRST: bool>(&mut self, problem: &Problem<'_>, cells: usize) {
+        let (count, length) =
+            (if IS_FIRST { self.choices.len() } else { self.feet.len() }, cells as f64);
+        let place = |node: usize, turns: f64| f64::from(node as i32) + turns * length;
+        let foot = |feet: &[Foot], (choices, landings): (&[Choice], &[f64]), number: usize| {
+            if !IS_FIRST {
+                return feet[number];
+            }
+            let Choice { point, turns } = choices[number];
+            let node = place(number, turns);
+            Foot {
+                node: number,
+                bracket: [[0.0, landings[point] - node], [1.0, landings[point + 1] - node]],
+            }
+        };
+        self.guesses.resize(count, [0.0; 3]);
+        let (curve, known) = (self.profile.curve(), (&self.choices[..], &self.landings[..]));
+        for (number, (guess, out)) in
+            self.guesses.iter_mut().zip(sized(&mut self.states, count)).enumerate()
+        {
+            let Foot { node, bracket: [[low, short], [high, long]] } =
+                foot(&self.feet, known, number);
+            let part = if long > short { low - short * (high - low) / (long - short) } else { low };
+            let [position, mass, state] = curve.between(known.0[node].point, part);
+            (*guess, *out) = ([part, position, mass], state);
+        }
+        self.evaluate(problem);
+
+        let Self {
+            profile,
+            below,
+            landings,
+            choices,
+            feet,
+            guesses,
+            states,
+            speeds,
+            fluxes,
+            through,
+        } = self;
+        let (below, landings, choices, through) =
+            (&below[..], &landings[..], &choices[..], &mut through[..]);
+        let (range, ratio, mut left) = (problem.law.range, problem.ratio, 0);
+        let allowed = problem.precision * range.width() + 8.0 * f64::EPSILON * range.magnitude();
+        let (waves, total, on_curve) = (
+            states.iter().zip(speeds.iter().zip(&*fluxes)),
+            below[cells],
+            &profile.points.states[..landings.len()],
+        );
+        for (number, (&[part, position, mass], (state, (speed, flux)))) in
+            guesses.iter().zip(waves).enumerate()
+        {
+            let node = if IS_FIRST { number } else { feet[number].node };
+            let Choice { point, turns } = choices[node];
+            let (way, per_width) =
+                (place(node, turns) - position, 1.0 / (landings[point + 1] - landings[point]));
+            let miss = ratio * speed - way;
+            let correction =
+                0.5 * (on_curve[point + 1] - on_curve[point]) * per_width * miss * miss;
+            // A correction is itself wrong by about the part of the stretch that the guess is off by.
+            if correction.abs() * lanes::lesser(4.0 * miss.abs() * per_width, 1.0) <= allowed {
+                let (start, end) = (below[profile.node(point)], below[node]);
+                let whole =
+                    (end[0] - start[0] + turns * total[0]) + (end[1] - start[1] + turns * total[1]);
+                through[node] = whole - mass - state * way + ratio * flux - correction;
+                continue;
+            }
+            let (mut bracket, side) =
+                (foot(feet, (choices, landings), number).bracket, usize::from(miss > 0.0));
+            let shrink = 1.0 - miss / bracket[side][1];
+            bracket[1 - side][1] *= if shrink > 0.0 { shrink } else { 0.5 };
+            bracket[side] = [part, miss];
+            if IS_FIRST {
+                feet.push(Foot { node, bracket });
+            } else {
+                feet[left] = Foot { node, bracket };
+            }
+            left += 1;
+        }
+        feet.truncate(left);
     }
 }

@@ -12,11 +12,11 @@ const LEAST: f64 = 1e-6;
 
 /// Whether the middle one of five averages is partly the state before it, and partly the one after.
 /// Two cells side by side never are.
-#[inline]
+#[inline(always)]
 pub(crate) fn holds_jump(&[a, b, own, d, e]: &[f64; 2 * REACH + 1], range: f64) -> bool {
     let across = (d - b).abs();
-    across > CONTRAST * ((b - a).abs() + (e - d).abs()) + LEAST * range
-        && (own - b) * (d - own) > 0.0
+    (across > CONTRAST * ((b - a).abs() + (e - d).abs()) + LEAST * range)
+        & ((own - b) * (d - own) > 0.0)
 }
 
 #[cfg(test)]

@@ -1,9 +1,13 @@
 #![doc = include_str!("../README.md")]
 
+#[macro_use]
+extern crate lanes;
+
 mod fronts;
 mod hopf_lax;
 mod jumps;
 mod overshoot;
+mod piece;
 mod problem;
 mod profile;
 mod riemann;

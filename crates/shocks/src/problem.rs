@@ -56,12 +56,13 @@ pub struct Problem<'a> {
     pub(crate) ratio: f64,
     pub(crate) weno: Weno<f64>,
     pub(crate) is_start: bool,
+    pub(crate) precision: f64,
 }
 
 impl<'a> Problem<'a> {
     /// `ratio` is Δt/Δx.
     pub fn new(law: Law<'a>, sides: [Side; 2], ratio: f64, weno: Weno<f64>) -> Self {
-        Self { law, sides, ratio, weno, is_start: false }
+        Self { law, sides, ratio, weno, is_start: false, precision: 1e-11 }
     }
 
     /// Says that the averages are those of initial data, whose jumps need not be shocks. Later, a
@@ -69,6 +70,12 @@ impl<'a> Problem<'a> {
     #[must_use]
     pub fn from_initial_data(self) -> Self {
         Self { is_start: true, ..self }
+    }
+
+    /// Finds the mass through each node only to this `part` of a cell that spans the range, not to 1e-11.
+    #[must_use]
+    pub fn within(self, part: f64) -> Self {
+        Self { precision: part, ..self }
     }
 
     pub(crate) fn is_ring(&self) -> bool {

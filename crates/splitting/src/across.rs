@@ -12,6 +12,7 @@ use weno_ao::Weno;
 
 use crate::centres::{GROUP, REACH, TO_AVERAGES, TO_CENTRES, convert};
 use crate::tile::{TileRange, keep_last};
+use crate::two_lines::two_lines;
 
 /// The sixth difference, as a part of the field's range, up to which slots count as resolved.
 const RESOLVED: f64 = 0.01;
@@ -46,7 +47,8 @@ impl Across {
         Self { resolved: part, ..self }
     }
 
-    /// Takes only two Gauss lines a cell, which are of fourth order.
+    /// Takes only two Gauss lines a cell, for a field with shocks. They keep within the neighbouring averages, and
+    /// lie on the two sides of a jump.
     #[must_use]
     pub fn with_two_lines(self) -> Self {
         Self { has_two_lines: true, ..self }
@@ -303,6 +305,12 @@ impl Transverse<'_> {
     ) -> &'a [f64] {
         if self.radius == 0 {
             return &stencil[..length];
+        }
+        if let &[_, offset] = self.rule.nodes() {
+            let five =
+                std::array::from_fn(|slot| &stencil[(self.radius - 2 + slot) * length..][..length]);
+            two_lines(five, offset, buffer.sized(2 * length));
+            return buffer;
         }
         let last = 2 * self.radius;
         let slots: [&[f64]; 7] =

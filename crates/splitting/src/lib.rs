@@ -9,6 +9,7 @@ mod sweep;
 mod tile;
 mod tiling;
 mod transpose;
+mod two_lines;
 mod whole_lines;
 
 pub use across::Across;

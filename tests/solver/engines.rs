@@ -52,11 +52,11 @@ fn a_run_that_crawls_on_lines_moves_to_the_unsplit_engine() {
 #[test]
 fn a_shock_that_forms_late_moves_the_run_back_to_lines() {
     let inlet = Boundary::value(Term::new(|[_], t| 1.0 + indicator(t > 500.0)));
-    let equation = Equation::new().flux(0, burgers()).diffusivity(1e-4).boundary(
-        0,
-        inlet,
-        Boundary::outflow(),
-    );
+    // Closures of position and time too get no entropy steps, which would keep the whole run on lines.
+    let flux =
+        Flux::nonlinear(Term::of_state(|u, [_], _| u * u / 2.0), Term::of_state(|u, [_], _| u));
+    let equation =
+        Equation::new().flux(0, flux).diffusivity(1e-4).boundary(0, inlet, Boundary::outflow());
     let ones = Field::average(&line(0.0..1.0, 100), |[_]| 1.0).unwrap();
     let solver = solve(Solver::builder(equation, ones), 500.4);
     assert!(solver.progress().unsplit_steps() > 0 && solver.scheme().engine() == Engine::Lines);

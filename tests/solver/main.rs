@@ -18,6 +18,7 @@ mod owners;
 mod properties;
 mod seams;
 mod shocks;
+mod shocks_with_terms;
 mod sources;
 mod steady;
 mod symmetry;

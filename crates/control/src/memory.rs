@@ -23,6 +23,8 @@ pub struct Memory {
     pub fastest: f64,
     /// The step count at which a step that the user chose is next checked.
     pub next_check: u64,
+    /// The ceiling for the entropy steps of second order that may stand in for others.
+    pub shock_ceiling: Option<f64>,
     /// The step at the last check.
     pub checked_step: f64,
     /// The range of u at the last check.

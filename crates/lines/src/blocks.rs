@@ -26,6 +26,7 @@ pub(crate) fn applies(context: &Context<'_>, scheme: &Scheme, survey: &Survey) -
     matches!(run.request.goal, Goal::Balanced(_))
         && run.before_sweep.is_none()
         && model.dimensions() > 1
+        && !scheme.is_through_shocks
         && (model.is_linear() || scheme.characteristics == Characteristics::Entropy)
         && !model.has_diffusion()
         && model.source.is_none()

@@ -18,6 +18,7 @@ use crate::scheme::{Choices, Scheme};
 use crate::split_step::{Advanced, Steps};
 use crate::step_doubling::{Trial, Verdict};
 use crate::taker::Taker;
+use crate::through_shocks::{self, Turn};
 
 /// The most steps between two checks of a step that the user chose.
 const LONGEST_UNCHECKED: f64 = 32.0;
@@ -33,6 +34,8 @@ pub struct Guarded {
     scheme: Scheme,
     /// The same with an explicit integrator, if that may stand in where diffusion is very weak.
     explicit_scheme: Option<Scheme>,
+    /// That which stands in while there are shocks.
+    shock_scheme: Option<Scheme>,
     /// The level that the sweeps take off u whenever they can.
     background: f64,
     sweeps: GuardedSweeps,
@@ -58,13 +61,15 @@ impl Plan {
 impl Guarded {
     /// The stepper for `run` from the `initial` values, with a `scheme` made from `choices`.
     pub fn new(
-        Run { model, before_sweep, .. }: &Run,
+        Run { model, before_sweep, request, .. }: &Run,
         initial: &[f64],
         scheme: Scheme,
         choices: &Choices,
     ) -> Self {
         Self {
             explicit_scheme: scheme.explicit_stand_in(choices, model),
+            shock_scheme: through_shocks::scheme(&scheme, choices, model)
+                .filter(|_| request.goal != Goal::Safe),
             scheme,
             // A hook must see the field itself.
             background: if before_sweep.is_some() {
@@ -79,11 +84,37 @@ impl Guarded {
 
     /// The longest step that is safe, and within the ceiling.
     pub fn plan(&self, context: &mut Context<'_>) -> Result<Plan, Error> {
-        self.proposer(context.run).propose(context, false).map(Plan)
+        self.proposer(context.run, Turn::PLAIN).propose(context, false).map(Plan)
     }
 
-    fn proposer<'a>(&'a self, run: &'a Run) -> Proposer<'a> {
-        Proposer { run, scheme: &self.scheme, background: self.background }
+    fn proposer<'a>(
+        &'a self,
+        run: &'a Run,
+        Turn { is_through_shocks, longest, .. }: Turn,
+    ) -> Proposer<'a> {
+        let scheme =
+            self.shock_scheme.as_ref().filter(|_| is_through_shocks).unwrap_or(&self.scheme);
+        Proposer { run, scheme, background: self.background, longest }
+    }
+
+    fn turn(&self, context: &mut Context<'_>) -> Result<Turn, Error> {
+        if self.shock_scheme.is_none()
+            || self.proposer(context.run, Turn::PLAIN).is_exact_in_time(context)
+        {
+            return Ok(Turn::PLAIN);
+        }
+        let survey = context.survey()?;
+        Ok(through_shocks::turn(context, &survey))
+    }
+
+    fn attempt(&mut self, context: &mut Context<'_>, turn: Turn) -> Result<Attempt, Error> {
+        let mut proposal = self.proposer(context.run, turn).propose(context, true)?;
+        let outcome = self.take(context, &mut proposal);
+        Ok(Attempt {
+            length: proposal.steps.length,
+            work: self.take_work(&context.run.model).0,
+            outcome,
+        })
     }
 
     /// Advances `values` from `start` by `length`, within the step of `plan`, and gives the mass that
@@ -135,10 +166,11 @@ impl Guarded {
     fn with_taker<T>(
         &mut self,
         context: &mut Context<'_>,
-        &Proposal { ref survey, steps, splits_source, is_block, .. }: &Proposal,
+        &Proposal { ref survey, steps, splits_source, is_block, is_through_shocks, .. }: &Proposal,
         work: impl FnOnce(&mut Taker<'_>, &mut Context<'_>) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let Self { scheme, explicit_scheme, sweeps, corrections, .. } = self;
+        let Self { scheme, explicit_scheme, shock_scheme, sweeps, corrections, .. } = self;
+        let scheme = shock_scheme.as_ref().filter(|_| is_through_shocks).unwrap_or(scheme);
         let (run, is_controlled) = (context.run, context.run.request.goal != Goal::Safe);
         let without_source = splits_source.then(|| run.model.without_source());
         let model = without_source.as_ref().unwrap_or(&run.model);
@@ -236,13 +268,8 @@ impl Stepper for Guarded {
 
     fn try_step(&mut self, contexts: &mut [Context<'_>]) -> Result<Attempt, Error> {
         let context = &mut contexts[0];
-        let mut proposal = self.proposer(context.run).propose(context, true)?;
-        let outcome = self.take(context, &mut proposal);
-        Ok(Attempt {
-            length: proposal.steps.length,
-            work: self.take_work(&context.run.model).0,
-            outcome,
-        })
+        let turn = self.turn(context)?;
+        turn.take(context, |context| self.attempt(context, turn))
     }
 
     fn recycle(&mut self, buffer: Vec<f64>) {

@@ -13,6 +13,7 @@ use survey::{Survey, side_flows};
 use crate::scheme::{Characteristics, Scheme};
 use crate::split_step::{Advanced, Gains, SplitStep, Steps, Sweep, gains, lines_in_a_batch};
 use crate::step_limits::paths;
+use crate::through_shocks::has_varying_side;
 use crate::traced_lines;
 
 /// What the sweeps of some steps solve, and how.
@@ -137,16 +138,28 @@ impl Setting<'_> {
             Guard::new(&equation, survey, (method, scheme.limits), [clocks[axis], duration]);
         (guard.substep_factor, guard.is_controlled) = (substep_factor, is_controlled);
         guard.takes_entropy_steps = scheme.characteristics == Characteristics::Entropy;
-        guard.is_split_coarsely = has_two_lines && model.dimensions() > 1;
+        guard.is_split_coarsely =
+            scheme.is_through_shocks || (has_two_lines && model.dimensions() > 1);
+        guard.is_through_shocks = scheme.is_through_shocks;
         guard.is_start = clocks[axis] == start;
         guard.splitting = scheme.splitting.name();
 
         let cells = equation.direction.axis;
-        let lines =
-            GuardedLines { guard, width: cells.width(), batch: lines_in_a_batch(&equation) };
+        let batch = if scheme.is_through_shocks && !equation.direction.is_linear() {
+            1
+        } else {
+            lines_in_a_batch(&equation)
+        };
+        let lines = GuardedLines { guard, width: cells.width(), batch };
         let across = sweep.across(model, weno).smooth_along(smooth).resolved_within(RESOLVED);
 
-        let across = if has_two_lines { across.with_two_lines() } else { across };
+        let across = match has_two_lines {
+            true if scheme.is_through_shocks || !has_varying_side(equation.direction) => {
+                across.straddling_shocks()
+            }
+            true => across.with_two_lines(),
+            false => across,
+        };
         let mut tallies = model.agree_to_go_on(sweeper.sweep(axis, &across, &lines, old, new))?;
 
         // Tallies are integrals across the lines, and a cell may have several Gauss lines.

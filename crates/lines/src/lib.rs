@@ -11,6 +11,7 @@ mod split_step;
 mod step_doubling;
 mod step_limits;
 mod taker;
+mod through_shocks;
 mod traced_lines;
 
 pub use cost::{typical_work, work_of_step};

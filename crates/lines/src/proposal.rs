@@ -26,7 +26,7 @@ const SATURATION: f64 = 2.0;
 const FIRST_RELAXATION: f64 = 0.25;
 
 /// The part of the run that error control first tries.
-const FIRST_SHARE: f64 = 0.125;
+pub(crate) const FIRST_SHARE: f64 = 0.125;
 
 pub(crate) struct Proposal {
     pub(crate) survey: Survey,
@@ -46,6 +46,8 @@ pub(crate) struct Proposal {
     pub(crate) may_saturate: bool,
     /// Whether the source jumps with u, and so takes steps of its own.
     pub(crate) splits_source: bool,
+    /// Whether it is for the scheme that stands in [through shocks](crate::through_shocks).
+    pub(crate) is_through_shocks: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -53,6 +55,8 @@ pub(crate) struct Proposer<'a> {
     pub(crate) run: &'a Run,
     pub(crate) scheme: &'a Scheme,
     pub(crate) background: f64,
+    /// A limit on the step, besides its own.
+    pub(crate) longest: f64,
 }
 
 /// The steps to propose, before they are landed on the stop.
@@ -106,6 +110,7 @@ impl Proposer<'_> {
             is_checked,
             may_saturate,
             splits_source,
+            is_through_shocks: self.scheme.is_through_shocks,
         })
     }
 
@@ -115,7 +120,8 @@ impl Proposer<'_> {
         let (model, &mut Context { time, interval, .. }) = (&self.run.model, &mut *context);
         let (is_exact, left) = (self.is_exact_in_time(context), interval.stop - time);
         let first_step = || if is_exact { left } else { self.first_step(interval.run_length) };
-        let mut ceiling = context.memory.ceiling.unwrap_or_else(first_step).min(left);
+        let mut ceiling =
+            context.memory.ceiling.unwrap_or_else(first_step).min(left).min(self.longest);
         if let Some(mut source) = JumpingSource::new(&mut context.outlook.source) {
             ceiling = ceiling.min(source.longest_step(model, survey));
         }
@@ -170,7 +176,7 @@ impl Proposer<'_> {
 
     /// Whether a step of any length up to the next stop has no error in time: an entropy step on one line,
     /// whose sides stay as they are.
-    fn is_exact_in_time(self, context: &Context<'_>) -> bool {
+    pub(crate) fn is_exact_in_time(self, context: &Context<'_>) -> bool {
         let (model, &Context { time, interval, .. }) = (&self.run.model, context);
         let ([direction], left) = (&model.directions[..], interval.stop - time) else {
             return false;
@@ -193,6 +199,7 @@ impl Proposer<'_> {
         };
         self.scheme.characteristics == Characteristics::Entropy
             && model.source.is_none()
+            && !self.scheme.is_through_shocks
             && admits_entropy_steps(direction)
             && direction.sides.iter().flat_map(Condition::terms).all(stays)
     }
@@ -251,6 +258,7 @@ impl Proposer<'_> {
             || self.scheme.splitting == Splitting::Richardson4;
         let is_plain = (model.is_linear()
             || self.scheme.characteristics == Characteristics::Entropy)
+            && !self.scheme.is_through_shocks
             && !model.has_unsteady_source()
             && !model.has_diffusion()
             && !model.has_reaction();

@@ -17,7 +17,7 @@ pub enum Characteristics {
     /// The nodes stand still: the standard Eulerian scheme, with its CFL limit.
     None,
     /// The characteristics that the entropy condition selects, through any shock, for a flux of u alone. A
-    /// line with any other term takes straight ones.
+    /// line with any other term takes straight ones, unless error control finds that splitting it off pays.
     Entropy,
 }
 
@@ -62,6 +62,8 @@ pub struct Scheme {
     /// The paths of the nodes.
     pub characteristics: Characteristics,
     pub(crate) limits: CourantLimits,
+    /// Whether this is a [stand-in](crate::through_shocks) of second order.
+    pub(crate) is_through_shocks: bool,
 }
 
 /// The initial values, with their survey.
@@ -74,6 +76,7 @@ impl Scheme {
         let integrator = choices.integrator.clone().unwrap_or_else(default);
         let scheme = Self {
             limits: CourantLimits::of(&integrator),
+            is_through_shocks: false,
             integrator,
             splitting: choices.splitting.unwrap_or(Splitting::Strang),
             reconstruction: choices.reconstruction.unwrap_or(Order::Ao53),
@@ -139,6 +142,7 @@ impl Scheme {
         };
         let scheme = Self {
             limits: CourantLimits::of(&integrator),
+            is_through_shocks: false,
             integrator,
             splitting: choices.splitting.unwrap_or(splitting),
             reconstruction: choices.reconstruction.unwrap_or(reconstruction),
@@ -184,6 +188,9 @@ impl Scheme {
     }
 
     pub(crate) fn time_order(&self, model: &Model, splitting: Splitting) -> usize {
+        if self.is_through_shocks {
+            return 2;
+        }
         let is_split = model.dimensions() > 1 && !model.sweeps_commute();
         self.integrator.order().min(if is_split { splitting.order() } else { usize::MAX })
     }

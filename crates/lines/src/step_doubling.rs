@@ -87,7 +87,13 @@ impl Comparison {
         let carried = size + setting.survey.level.abs() * setting.model.whole.count(new);
         let mut allowed = share * allowance + 16.0 * f64::EPSILON * carried;
         if error > 0.01 * allowed {
-            allowed = allowed.max(trial.block_allowance.unwrap_or_else(|| trial.remap_error()));
+            // On one line the splitting's errors add up, where those of the remaps at a shock do not.
+            let model = setting.model;
+            let is_shared = setting.scheme.is_through_shocks
+                && model.dimensions() == 1
+                && (model.source.is_some() || model.has_diffusion());
+            let of_remaps = || trial.remap_error() * if is_shared { share } else { 1.0 };
+            allowed = allowed.max(trial.block_allowance.unwrap_or_else(of_remaps));
         }
 
         if self.spacing == 1 {
@@ -154,11 +160,15 @@ impl Trial<'_, '_> {
         (rate - (old / new).ln().max(0.0) / step).max(0.0)
     }
 
-    /// The lesser of the fields before and after, so that a bad step cannot excuse itself.
+    /// The lesser of the fields before and after, so that a bad step cannot excuse itself. An entropy step
+    /// makes no roughness but a true shock's.
     fn roughness(&self, axis: usize, order: usize) -> f64 {
-        let [old, new] = [self.context.values, self.new]
-            .map(|values| differences(self.setting.model, values, axis, order).sum);
-        old.min(new)
+        let of = |values| differences(self.setting.model, values, axis, order).sum;
+        if self.setting.scheme.is_through_shocks {
+            of(self.new)
+        } else {
+            of(self.new).min(of(self.context.values))
+        }
     }
 
     /// The error of the diffusion stencil over the run. It grows until diffusion itself limits it.

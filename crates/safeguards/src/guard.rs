@@ -94,6 +94,9 @@ pub struct Guard<'a> {
     pub is_controlled: bool,
     /// Whether a line that [admits](crate::admits_entropy_steps) it goes to its entropy solution at once.
     pub takes_entropy_steps: bool,
+    /// Whether such steps may be of second order, which is enough where there are shocks. Then diffusion and the source
+    /// are split off, and a side may give a flux or a state that varies.
+    pub is_through_shocks: bool,
     /// Whether a splitting of second order will swamp the last digits of such a step.
     pub is_split_coarsely: bool,
     /// Whether the averages are initial data, whose jumps need not be shocks.
@@ -141,6 +144,7 @@ impl<'a> Guard<'a> {
             substep_factor: 1.0,
             is_controlled: false,
             takes_entropy_steps: false,
+            is_through_shocks: false,
             is_split_coarsely: false,
             is_start: false,
             splitting: "",

@@ -6,21 +6,22 @@ use arrayvec::ArrayVec;
 use equation::Error;
 use line_step::{Balance, Batch, End, Window, Workspace};
 use rayon::prelude::*;
-use shocks::EntropyStep;
 
+use crate::entropy_line::EntropyLine;
 use crate::guard::Guard;
 use crate::open_ends::opened;
 use crate::seams::close_seam;
 use crate::segment_step::{SegmentMemory, SegmentReport, SegmentStep, advance_segments};
 use crate::segments::{Kind, Segment, Segments};
 use crate::troubled_cells::TroubledCells;
-use crate::whole_line::{take_entropy_step, transport};
+use crate::whole_line::transport;
 
 /// A line of at least this many cells shares its segments among threads.
 const PARALLEL_CELLS: usize = 8192;
 
-/// An entropy step costs about this many steps of pure transport.
-const ENTROPY_WORK: f64 = 4.0;
+/// An entropy step costs about this many steps of pure transport, and a split one this many implicit steps.
+const ENTROPY_WORK: f64 = 3.0;
+const SPLIT_ENTROPY_WORK: f64 = 2.5;
 
 /// What a guarded step did to a line.
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,7 +40,7 @@ pub struct LineReport {
 pub struct GuardedStep {
     lines: Vec<LineMemory>,
     troubled: TroubledCells,
-    entropy: EntropyStep,
+    entropy: EntropyLine,
     transport: Workspace,
     batch: Batch,
     /// For the segments of a long line, when they go to other threads.
@@ -72,11 +73,15 @@ impl GuardedStep {
         let (old, new) = (&old[..count * cells], &mut new[..count * cells]);
         if guard.takes_entropy_steps
             && count == 1
-            && let Some(balance) =
-                take_entropy_step(guard, &guard.line(positions[0]), (old, new), &mut self.entropy)
+            && let line = guard.line(positions[0])
+            && !(guard.is_through_shocks && self.troubled.has_narrow_terms(guard, &line))
+            && let Some(balance) = self.entropy.advance(guard, &line, old, new)
         {
-            return Ok([LineReport { balance, took_substeps: false, steps: ENTROPY_WORK }; N]);
+            let steps =
+                if line.equation.has_implicit_terms() { SPLIT_ENTROPY_WORK } else { ENTROPY_WORK };
+            return Ok([LineReport { balance, took_substeps: false, steps }; N]);
         }
+
         if count == 1
             && let Some(balance) = transport(guard, positions[0], (old, new), &mut self.transport)
         {

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod corrections;
+mod entropy_line;
 mod guard;
 mod guarded_step;
 mod jump_start;
@@ -21,8 +22,8 @@ mod whole_line;
 
 pub use bounds::{BoundedStep, enforce_bounds, keep_guaranteed_bounds, repair};
 pub use corrections::{SplitCorrections, SweepCorrections};
+pub use entropy_line::{admits_entropy_steps, admits_split_entropy_steps};
 pub use guard::{CourantLimits, Guard, Reach};
 pub use guarded_step::{GuardedStep, LineReport};
 pub use jump_start::correct_initial_jumps;
 pub use jumping_source::JumpingSource;
-pub use whole_line::admits_entropy_steps;

@@ -41,6 +41,14 @@ impl TroubledCells {
         Ok(&mut self.marks)
     }
 
+    /// Whether the line has a diffusivity or a source with features that a long step would hop over.
+    pub(crate) fn has_narrow_terms(&mut self, guard: &Guard<'_>, line: &Window<'_>) -> bool {
+        self.marks.clear();
+        self.mark_narrow_coefficients(guard, line);
+        self.mark_corrected_source(line);
+        !self.marks.is_empty()
+    }
+
     /// Where straight paths would cross, or miss the characteristics.
     fn mark_shocks_and_fans(
         &mut self,

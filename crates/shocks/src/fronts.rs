@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 
 use lanes::Span;
 
-use crate::problem::{Problem, Side};
+use crate::problem::Problem;
 use crate::riemann::{Polygon, State};
 use crate::staircase;
 
@@ -58,20 +58,36 @@ impl Fronts {
         old: &[f64],
         new: &mut [f64],
     ) -> Option<[f64; 2]> {
+        let (parts, cells) = (problem.parts(), old.len());
         let held =
-            problem.sides.map(|side| if let Side::Held(state) = side { Some(state) } else { None });
-        let (range, cells) =
-            (held.into_iter().flatten().fold(Span::of(old), Span::with), old.len());
+            (0..parts).flat_map(|part| (0..2).filter_map(move |side| problem.held(side, part)));
+        let range = held.fold(Span::of(old), Span::with);
         let range = problem.law.domain.meet(range);
-        self.polygon.lay(&problem.law, range, FEWEST_PIECES, problem.ratio)?;
+        // A line that spans little of the range needs no finer pieces than the others.
+        let share = |pieces: usize| {
+            (pieces as f64 * (range.width() / problem.law.range.width()).min(1.0)).ceil() as usize
+        };
+        self.polygon.lay(&problem.law, range, share(FEWEST_PIECES), problem.ratio)?;
         let [fewest, most] = PIECES_PER_CELL.map(|each| (each * cells).max(FEWEST_PIECES));
         let pieces =
-            ((PIECES_PER_CELL_GAINED * self.polygon.spread()) as usize).clamp(fewest, most);
+            ((PIECES_PER_CELL_GAINED * self.polygon.spread()) as usize).clamp(share(fewest), most);
         self.polygon.lay(&problem.law, range, pieces, problem.ratio)?;
 
-        let held = held.map(|state| state.map(|state| self.polygon.state(state)));
+        let (mut held, mut part) =
+            ([0, 1].map(|side| problem.held(side, 0).map(|state| self.polygon.state(state))), 1);
         self.start(problem, old, held);
-        for _ in 0..MOST_MEETINGS * (pieces + cells) {
+        for _ in 0..MOST_MEETINGS * (pieces + cells + parts) {
+            let change = part as f64 / parts as f64;
+            if part < parts
+                && self.meetings.peek().is_none_or(|Reverse(next)| f64::from_bits(next.0) > change)
+            {
+                for (side, held) in held.iter_mut().enumerate() {
+                    *held = problem.held(side, part).map(|state| self.polygon.state(state));
+                    self.hold(side, *held, change);
+                }
+                part += 1;
+                continue;
+            }
             let Some(Reverse((time, left, right))) = self.meetings.pop() else {
                 self.average(problem.is_ring(), new);
                 return Some(if problem.is_ring() {
@@ -226,14 +242,28 @@ impl Fronts {
             self.remove(left);
             (one.before, other.after)
         };
+        self.schedule_between([first, end], time);
+    }
+
+    /// Schedules each front from `first` on, up to the one before `end`.
+    fn schedule_between(&mut self, [first, end]: [usize; 2], now: f64) {
         let mut front = first;
         loop {
-            self.schedule(front, time);
+            self.schedule(front, now);
             front = self.list[front].after;
             if front == end {
                 return;
             }
         }
+    }
+
+    /// Changes the state that is `held` at a `side`.
+    fn hold(&mut self, side: usize, held: Option<State>, time: f64) {
+        let neighbours =
+            [[ENDS[0], self.list[ENDS[0]].after], [self.list[ENDS[1]].before, ENDS[1]]][side];
+        self.tally(side, time);
+        self.admit(side, held, time);
+        self.schedule_between(neighbours, time);
     }
 
     /// Sets `new` to the averages of the steps between the fronts, at the end.

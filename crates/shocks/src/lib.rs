@@ -12,6 +12,7 @@ mod problem;
 mod profile;
 mod riemann;
 mod staircase;
+mod walls;
 
 use fronts::Fronts;
 use hopf_lax::HopfLax;
@@ -42,7 +43,9 @@ impl EntropyStep {
         {
             return None;
         }
-        let masses = (self.hopf_lax.advance(problem, old, new))
+        let masses = (problem.parts() == 1)
+            .then(|| self.hopf_lax.advance(problem, old, new))
+            .flatten()
             .filter(|_| !overshoots(problem.law.range, old, new))
             .or_else(|| self.fronts.advance(problem, old, new))?;
         (lanes::all_finite(new) && lanes::all_finite(&masses)).then_some(masses)

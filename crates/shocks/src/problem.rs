@@ -57,12 +57,13 @@ pub struct Problem<'a> {
     pub(crate) weno: Weno<f64>,
     pub(crate) is_start: bool,
     pub(crate) precision: f64,
+    pub(crate) histories: [&'a [f64]; 2],
 }
 
 impl<'a> Problem<'a> {
     /// `ratio` is Δt/Δx.
     pub fn new(law: Law<'a>, sides: [Side; 2], ratio: f64, weno: Weno<f64>) -> Self {
-        Self { law, sides, ratio, weno, is_start: false, precision: 1e-11 }
+        Self { law, sides, ratio, weno, is_start: false, precision: 1e-11, histories: [&[]; 2] }
     }
 
     /// Says that the averages are those of initial data, whose jumps need not be shocks. Later, a
@@ -76,6 +77,24 @@ impl<'a> Problem<'a> {
     #[must_use]
     pub fn within(self, part: f64) -> Self {
         Self { precision: part, ..self }
+    }
+
+    /// Gives the held sides their states in equal parts of the step. That of a side which stays the same is empty, and
+    /// any others are equally long.
+    #[must_use]
+    pub fn with_histories(self, histories: [&'a [f64]; 2]) -> Self {
+        Self { histories, ..self }
+    }
+
+    /// The parts of the step through which the sides stay the same.
+    pub(crate) fn parts(&self) -> usize {
+        self.histories[0].len().max(self.histories[1].len()).max(1)
+    }
+
+    /// The state at a `side` in one of those parts, if it is held.
+    pub(crate) fn held(&self, side: usize, part: usize) -> Option<f64> {
+        let Side::Held(state) = self.sides[side] else { return None };
+        Some(self.histories[side].get(part).copied().unwrap_or(state))
     }
 
     pub(crate) fn is_ring(&self) -> bool {

@@ -4,6 +4,10 @@ use lanes::{Span, sized};
 
 use crate::problem::Law;
 
+/// The least width of a piece, as a part of u. The slopes of narrower ones would differ by rounding alone, and their
+/// fronts meet without end.
+const NARROWEST: f64 = 2e-7;
+
 /// A value of u, with the flux there and the number of the straight piece that it is on.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct State {
@@ -31,6 +35,7 @@ impl Polygon {
         pieces: usize,
         ratio: f64,
     ) -> Option<()> {
+        let pieces = pieces.min((range.width() / (NARROWEST * range.magnitude())) as usize).max(1);
         self.corners.clear();
         self.corners.extend(
             (0..pieces).map(|corner| range.low + range.width() * corner as f64 / pieces as f64),
@@ -153,6 +158,18 @@ impl Polygon {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_convex_flux_has_rising_slopes_over_however_narrow_a_range() {
+        let flux =
+            |u: &[f64], f: &mut [f64]| f.iter_mut().zip(u).for_each(|(f, u)| *f = u * u / 2.0);
+        for decades in 1..15 {
+            let (range, mut polygon) =
+                (Span { low: 0.2, high: 0.2 + 0.1_f64.powi(decades) }, Polygon::default());
+            polygon.lay(&Law::new(&flux, &flux, range), range, 500, 30.0).unwrap();
+            assert!(polygon.slopes.is_sorted(), "{decades}");
+        }
+    }
 
     #[test]
     fn the_first_wave_is_the_slowest_jump_to_any_corner() {

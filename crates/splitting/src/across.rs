@@ -25,6 +25,7 @@ pub struct Across {
     pub(crate) is_uniform: [bool; 3],
     pub(crate) is_smooth: [bool; 3],
     pub(crate) has_two_lines: bool,
+    pub(crate) straddles: bool,
     pub(crate) resolved: f64,
 }
 
@@ -37,6 +38,7 @@ impl Across {
             is_uniform: [false; 3],
             is_smooth: [false; 3],
             has_two_lines: false,
+            straddles: false,
             resolved: RESOLVED,
         }
     }
@@ -47,11 +49,16 @@ impl Across {
         Self { resolved: part, ..self }
     }
 
-    /// Takes only two Gauss lines a cell, for a field with shocks. They keep within the neighbouring averages, and
-    /// lie on the two sides of a jump.
+    /// Takes only two Gauss lines a cell, which are of fourth order.
     #[must_use]
     pub fn with_two_lines(self) -> Self {
         Self { has_two_lines: true, ..self }
+    }
+
+    /// The same, for an operator that keeps shocks sharp. The two lines of a cell that one cuts lie on its two sides.
+    #[must_use]
+    pub fn straddling_shocks(self) -> Self {
+        Self { straddles: true, ..self.with_two_lines() }
     }
 
     /// Marks the axes along which the operator is linear and the same for every line. It then
@@ -123,6 +130,7 @@ pub(crate) struct Transverse<'a> {
     pub(crate) radius: usize,
     pub(crate) rule: &'a GaussRule,
     pub(crate) has_centres: bool,
+    pub(crate) straddles: bool,
     /// The sixth difference up to which a centre line is used.
     pub(crate) tolerance: f64,
 }
@@ -306,7 +314,7 @@ impl Transverse<'_> {
         if self.radius == 0 {
             return &stencil[..length];
         }
-        if let &[_, offset] = self.rule.nodes() {
+        if let (&[_, offset], true) = (self.rule.nodes(), self.straddles) {
             let five =
                 std::array::from_fn(|slot| &stencil[(self.radius - 2 + slot) * length..][..length]);
             two_lines(five, offset, buffer.sized(2 * length));

@@ -99,6 +99,7 @@ impl<Scratch: Default + Send> Sweeper<Scratch> {
                 radius,
                 rule: &self.rules[if across.has_two_lines { radius.min(1) } else { radius }],
                 has_centres,
+                straddles: across.straddles,
                 tolerance: across.resolved * across.weno.scale(),
             }
         });

@@ -150,6 +150,12 @@ impl Survey {
         })
     }
 
+    /// The greatest change in wave speed from one cell to the next that u itself makes along `axis`.
+    pub fn steepest(&self, axis: usize) -> f64 {
+        let speeds = &self.speeds[axis];
+        speeds.span.width().min(speeds.curvature * self.steepness[axis])
+    }
+
     /// Whether diffusion is too weak to resolve a shock of this `height`.
     fn outruns_diffusion(&self, direction: &Direction, height: f64) -> bool {
         let speeds = &self.speeds[direction.index];

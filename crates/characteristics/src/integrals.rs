@@ -103,7 +103,8 @@ impl<'a, const DEGREE: usize> Cells<'a, DEGREE> {
         let (count, lanes) = (feet.offsets.len(), S::f64s::LEN);
         let (offsets, shifts, partial) =
             (&feet.offsets[..], &mut feet.shifts[..count], &mut feet.partial[..count]);
-        let [own, next] = feet.averages.each_mut().map(|averages| &mut averages[..count]);
+        let [own, next] = &mut feet.averages;
+        let (own, next) = (&mut own[..count], &mut next[..count]);
         // Found beforehand, these tell the processor early how long each loop below is.
         feet.spreads.clear();
         for node in blocks(if count < lanes { 0 } else { count }, lanes) {
@@ -149,7 +150,7 @@ impl<'a, const DEGREE: usize> Cells<'a, DEGREE> {
     pub(crate) fn masses<S: Simd>(&self, simd: S, feet: &Feet, out: &mut [f64]) {
         let (cells, lanes) = (out.len(), S::f64s::LEN);
         let (shifts, partial) = (&feet.shifts[..=cells], &feet.partial[..=cells]);
-        let [own, next] = feet.averages.each_ref().map(|averages| &averages[..cells]);
+        let (own, next) = (&feet.averages[0][..cells], &feet.averages[1][..cells]);
         for cell in blocks(cells, lanes) {
             let mut is_done = false;
             if cells >= lanes {

@@ -17,7 +17,8 @@ pub(crate) struct Block(pub(crate) [f64; BLOCK]);
 
 pub(crate) struct Panels {
     lower: f64,
-    width: f64,
+    /// The panels in a unit of length.
+    per_length: f64,
     pub(crate) count: usize,
     pub(crate) points: usize,
     /// The points, from 1 down to −1, and their weights in the barycentric formula.
@@ -41,7 +42,7 @@ impl Panels {
         let tails = [std::array::from_fn(|point| 2.0 * places[point] * last[point]), last];
         Self {
             lower,
-            width: (upper - lower) / count as f64,
+            per_length: count as f64 / (upper - lower),
             count,
             points,
             places,
@@ -51,33 +52,31 @@ impl Panels {
     }
 
     pub(crate) fn coordinate(&self, panel: usize, point: usize) -> f64 {
-        self.lower + self.width * (panel as f64 + 0.5 + 0.5 * self.places[point])
+        self.lower + (panel as f64 + 0.5 + 0.5 * self.places[point]) / self.per_length
     }
 
     #[inline]
     pub(crate) fn panel_of(&self, coordinate: f64) -> usize {
-        (((coordinate - self.lower) / self.width) as usize).min(self.count - 1)
+        (((coordinate - self.lower) * self.per_length) as usize).min(self.count - 1)
     }
 
-    /// Those of the points of `panel` in the value at `coordinate`.
+    /// Sets `weights` to those of the points of `panel` in the value at `coordinate`.
     #[inline]
-    pub(crate) fn weights(&self, panel: usize, coordinate: f64) -> Weights {
-        let place = 2.0 * ((coordinate - self.lower) / self.width - panel as f64) - 1.0;
-        vectorised!({
-            let (mut weights, mut totals) = (self.barycentric, [0.0; BLOCK]);
-            for (weight, point) in weights.iter_mut().zip(self.places) {
+    pub(crate) fn weights(&self, panel: usize, coordinate: f64, weights: &mut Weights) {
+        let place = 2.0 * ((coordinate - self.lower) * self.per_length - panel as f64) - 1.0;
+        dispatch!(Level::new(), simd => {
+            let mut terms = [f64x8::splat(simd, 0.0); MOST_POINTS / BLOCK];
+            for (block, terms) in terms.iter_mut().enumerate() {
+                let load = |values: &Weights| f64x8::from_slice(simd, &values[block * BLOCK..][..BLOCK]);
                 // The small term counts only at a point itself.
-                *weight /= (place - point) + 1e-100;
+                *terms = load(&self.barycentric) / ((f64x8::splat(simd, place) - load(&self.places)) + 1e-100);
             }
-            for block in weights.as_chunks::<BLOCK>().0 {
-                totals.iter_mut().zip(block).for_each(|(total, weight)| *total += weight);
+            let [a, b, c, d, e, f, g, h]: [f64; BLOCK] = ((terms[0] + terms[1]) + (terms[2] + terms[3])).into();
+            let factor = 1.0 / (((a + e) + (c + g)) + ((b + f) + (d + h)));
+            for (out, terms) in weights.chunks_exact_mut(BLOCK).zip(terms) {
+                (terms * factor).store_slice(out);
             }
-            let factor = 1.0
-                / (((totals[0] + totals[4]) + (totals[2] + totals[6]))
-                    + ((totals[1] + totals[5]) + (totals[3] + totals[7])));
-            weights.iter_mut().for_each(|weight| *weight *= factor);
-            weights
-        })
+        });
     }
 }
 
@@ -135,7 +134,9 @@ mod tests {
         let (panels, quartic) = (Panels::new([-3.0, 1.0], 2, 5), |x: f64| (x - 0.3).powi(4));
         for x in [-1.0, 0.123, panels.coordinate(1, 0), panels.coordinate(1, 2), 1.0] {
             assert_eq!(panels.panel_of(x), 1);
-            assert!((weighed(&panels, panels.weights(1, x), quartic) - quartic(x)).abs() < 1e-14);
+            let mut weights = Weights::default();
+            panels.weights(1, x, &mut weights);
+            assert!((weighed(&panels, weights, quartic) - quartic(x)).abs() < 1e-14);
         }
     }
 

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
 use equation::Model;
 
-use crate::chebyshev::{BLOCK, Block, MOST_POINTS, Panels, weigh};
+use crate::chebyshev::{BLOCK, Block, MOST_POINTS, Panels, Weights, weigh};
 use crate::window::Window;
 
 /// How closely lines are traced along one axis.
@@ -58,6 +58,7 @@ pub(crate) struct Plane {
     /// The feet, the patch and the coordinate.
     key: Option<(u64, usize, f64)>,
     rows: Vec<Block>,
+    weights: Weights,
 }
 
 impl Feet {
@@ -114,22 +115,25 @@ impl Feet {
         }
         let key = Some((self.id, number, at[0]));
         if planes.points > 1 && std::mem::replace(&mut plane.key, key) != key {
-            let (weights, length) = (planes.weights(panels[0], at[0]), rows.points * self.blocks);
+            let length = rows.points * self.blocks;
+            planes.weights(panels[0], at[0], &mut plane.weights);
             plane.rows.resize(length, Block::default());
             weigh(
-                &weights[..planes.points],
+                &plane.weights[..planes.points],
                 |each| patch.plane(each),
                 length,
                 |at, sum| plane.rows[at].0 = sum,
             );
         }
         let lines = if planes.points > 1 { &plane.rows } else { patch.plane(0) };
-        let (blocks, weights) =
-            (nodes.start / BLOCK..nodes.end.div_ceil(BLOCK), rows.weights(panels[1], at[1]));
+        let blocks = nodes.start / BLOCK..nodes.end.div_ceil(BLOCK);
+        rows.weights(panels[1], at[1], &mut plane.weights);
         let out = lanes::sized(travel, blocks.len() * BLOCK).as_chunks_mut().0;
         let row = |row: usize| &lines[row * self.blocks + blocks.start..];
-        weigh(&weights[..rows.points], row, blocks.len(), |at, sum| out[at] = sum);
-        travel.drain(..nodes.start % BLOCK);
+        weigh(&plane.weights[..rows.points], row, blocks.len(), |at, sum| out[at] = sum);
+        if nodes.start % BLOCK > 0 {
+            travel.drain(..nodes.start % BLOCK);
+        }
         travel.truncate(nodes.len());
         true
     }

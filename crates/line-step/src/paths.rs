@@ -1,7 +1,5 @@
 //! The traceback: where the nodes of a window are at each stage.
 
-use std::mem::{swap, take};
-
 use characteristics::{Tracer, jump_speeds};
 use equation::{Error, Flux, Variable};
 use lanes::sized;
@@ -25,6 +23,8 @@ pub(crate) struct Traceback {
     latest_first: Vec<usize>,
     tracer: Tracer,
     plane: Plane,
+    /// For the lines that the feet of a sweep are interpolated between.
+    few: Option<Box<Traceback>>,
     along: Vec<f64>,
     states: Vec<f64>,
     middle: Vec<f64>,
@@ -112,17 +112,19 @@ impl Traceback {
         pieces: f64,
     ) -> bool {
         let Some(feet) = window.equation.feet else { return false };
-        let (mut plane, mut travel) = (take(&mut self.plane), take(&mut self.travel));
-        let is_done = feet.interpolate(window, &mut plane, &mut travel, |position, out| {
-            let mut line = Window::whole(window.equation, position, window.start, window.duration);
+        let Self { plane, travel, few, .. } = self;
+        let is_done = feet.interpolate(window, plane, travel, |position, out| {
+            let (few, mut line) = (
+                few.get_or_insert_default(),
+                Window::whole(window.equation, position, window.start, window.duration),
+            );
             line.ends = [End::Cut; 2];
             // A line that fails is not resolved, so those near it are traced, and give the error.
-            if self.trace(&line, flux, tableau, pieces, 0).is_err() {
-                sized(&mut self.travel, 1).fill(f64::NAN);
+            if few.trace(&line, flux, tableau, pieces, 0).is_err() {
+                sized(&mut few.travel, 1).fill(f64::NAN);
             }
-            swap(&mut self.travel, out);
+            std::mem::swap(&mut few.travel, out);
         });
-        (self.plane, self.travel) = (plane, travel);
         if is_done {
             pin_ends(window.ends, &mut self.travel);
         }

@@ -19,6 +19,9 @@ const MOST_MERGED_CELLS: usize = 1 << 22;
 /// The part of its length that a step may be cut to, so that the next ones can be as long.
 const SHORTENED_TO_MERGE: f64 = 0.6;
 
+/// The halves of a checked block may be this many safe steps long, since the check measures their error.
+const CHECKED_DARING: f64 = 1.25;
+
 /// The e-foldings of relaxation in a step past which its error may stop growing with it.
 const SATURATION: f64 = 2.0;
 
@@ -142,7 +145,7 @@ impl Proposer<'_> {
         Ok(Stride { step: longest(context, survey).min(guess), count, is_checked })
     }
 
-    /// The same for a [block](blocks), if there is to be one. Only its halves are kept, so only they need be safe.
+    /// The same for a [block](blocks), if there is to be one. Only its halves are kept, so the limits apply to them.
     fn block(
         self,
         context: &mut Context<'_>,
@@ -154,7 +157,10 @@ impl Proposer<'_> {
         let (model, left) = (&self.run.model, context.interval.stop - context.time);
         let ceiling = context.memory.ceiling.unwrap_or(f64::INFINITY);
         let longest = |context: &Context<'_>, survey: &Survey, parts: usize| {
-            let half = longest_safe_step(model, self.scheme, survey).min(ceiling / 2.0).min(left);
+            let daring = if parts == 2 { CHECKED_DARING } else { 1.0 };
+            let half = (daring * longest_safe_step(model, self.scheme, survey))
+                .min(ceiling / 2.0)
+                .min(left);
             blocks::even_step(left, parts as f64 * following_terms(context, half))
         };
         let guess = longest(context, survey, 2);

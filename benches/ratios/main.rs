@@ -60,6 +60,7 @@ fn main() {
     kernels::batches(&mut ratios);
     solves::threads(&mut ratios);
     solves::sizes(&mut ratios);
+    solves::past_the_cache(&mut ratios);
     unsplit::sizes_and_threads(&mut ratios);
     species::ten(&mut ratios);
     solves::inlet(&mut ratios);

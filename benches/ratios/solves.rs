@@ -90,6 +90,29 @@ pub(crate) fn sizes(ratios: &mut Ratios) {
     }
 }
 
+/// The smaller field fits in a core's own cache. It takes its steps ten times, which is 2% less work.
+pub(crate) fn past_the_cache(ratios: &mut Ratios) {
+    let steps = |cells: usize| {
+        let text = format!(
+            r#"
+            domain = {{ x = ["-pi", "pi"], y = ["-pi", "pi"], cells = {cells} }}
+            boundary = {{ x = "periodic", y = "periodic" }}
+            time = {{ end = {}, cfl = 32 }}
+            equation = {{ velocity = ["-y", "x"], initial = "exp(-3*x^2 - 2*y^2)" }}"#,
+            4.0 * 32.0 / cells as f64
+        );
+        let case = Case::parse(&text, "rotation", Path::new("."), &[]).unwrap();
+        run(1, case.end(), move || case.solver().unwrap())
+    };
+    let mut once = steps(320);
+    let ten_times: Work<'_> = Box::new(move || (0..10).map(|_| once()).sum());
+    ratios.compare(
+        "rotation, 1024² and 320²",
+        "at most 1.2",
+        [("large", steps(1024)), ("small, ten times", ten_times)],
+    );
+}
+
 pub(crate) fn inlet(ratios: &mut Ratios) {
     for (name, diffusivity) in
         [("inlet, 3200 cells", 0.0), ("inlet with diffusion, 3200 cells", 0.01)]

@@ -32,7 +32,7 @@ pub(crate) fn sizes_and_threads(ratios: &mut Ratios) {
     }
     ratios.compare(
         "unsplit, threads, 405²",
-        "",
+        "at least 1.7",
         [("one", channel::<2>(1, 405)), ("two", channel::<2>(2, 405))],
     );
 }

@@ -2,12 +2,12 @@
 
 use super::launch::Measured;
 
-/// The planes of a halo, and those of it whose centre lines a tile advances too.
+/// The planes of a halo, and those of it whose centre lines a strip advances too.
 const HALO: f64 = 6.0;
 const ADVANCED: f64 = 3.0;
 
-/// The most planes and rows in a tile.
-const TILE: [f64; 2] = [24.0, 56.0];
+/// The most planes and rows in a strip of tiles.
+const STRIP: [f64; 2] = [64.0, 96.0];
 
 /// The most bundles along z.
 const GROUPS: f64 = 5.0;
@@ -57,8 +57,8 @@ impl Run {
 
     /// The bundles along y in a process's share, and those along z.
     fn bundles(&self, processes: f64) -> [f64; 2] {
-        let along_z = (self.cells / TILE[1]).ceil();
-        [self.cells / processes / TILE[0], along_z / (along_z / GROUPS).ceil()].map(f64::ceil)
+        let along_z = (self.cells / STRIP[1]).ceil();
+        [self.cells / processes / STRIP[0], along_z / (along_z / GROUPS).ceil()].map(f64::ceil)
     }
 
     /// The messages and the bytes.

@@ -4,7 +4,7 @@
 //! has a scalar remainder.
 
 use crate::line::Inputs;
-use crate::operation::{Binary, Unary, select};
+use crate::operation::{Binary, SAFE_SQUARES, Unary, select};
 use crate::program::{Instruction, Work};
 use fearless_simd::prelude::*;
 use fearless_simd::{f64x8, mask64x8};
@@ -140,6 +140,9 @@ impl<S: Simd> Block<'_, '_, S> {
             Work::Unary(Unary::Cos, a) if angles_fit(simd, register!(a)) => {
                 numbers!(padded, a => elementary::cos(a));
             }
+            Work::Binary(Binary::Hypot, a, b) if squares_fit(simd, register!(a), register!(b)) => {
+                vectors!(a, b => (a * a + b * b).sqrt());
+            }
             Work::Unary(Unary::Exp, a) => numbers!(padded, a => elementary::exp(a)),
             Work::Unary(Unary::Sign, a) => numbers!(padded, a => Unary::Sign.apply(a)),
             Work::Unary(Unary::Floor, a) => numbers!(padded, a => a.floor()),
@@ -166,6 +169,17 @@ fn angles_fit<S: Simd>(simd: S, register: &[Lanes]) -> bool {
         beyond |= f64x8::simd_from(simd, lanes).abs().simd_gt(elementary::ANGLE_LIMIT);
     }
     !beyond.any_true()
+}
+
+#[inline(always)]
+fn squares_fit<S: Simd>(simd: S, a: &[Lanes], b: &[Lanes]) -> bool {
+    let mut fit = mask64x8::splat(simd, true);
+    for (&a, &b) in a.iter().zip(b) {
+        let (a, b) = (f64x8::simd_from(simd, a), f64x8::simd_from(simd, b));
+        let sum = a * a + b * b;
+        fit &= sum.simd_ge(*SAFE_SQUARES.start()) & sum.simd_le(*SAFE_SQUARES.end());
+    }
+    fit.all_true()
 }
 
 // Kept out of line, so that their loops are not copied for each operation and instruction set.

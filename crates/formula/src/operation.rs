@@ -123,6 +123,9 @@ impl Unary {
     }
 }
 
+/// The sums of two squares that have lost nothing to overflow or underflow.
+pub(crate) const SAFE_SQUARES: std::ops::RangeInclusive<f64> = 1e-280..=f64::MAX;
+
 impl Binary {
     #[inline(always)]
     pub(crate) fn apply(self, a: f64, b: f64) -> f64 {
@@ -142,6 +145,7 @@ impl Binary {
                 let rest = a % b;
                 if rest != 0.0 && (rest < 0.0) != (b < 0.0) { rest + b } else { rest }
             }
+            Self::Hypot if SAFE_SQUARES.contains(&(a * a + b * b)) => (a * a + b * b).sqrt(),
             Self::Hypot => a.hypot(b),
             Self::Less => truth(a < b),
             Self::LessOrEqual => truth(a <= b),

@@ -1,6 +1,6 @@
 //! What formulas mean, and what mistakes in them are called.
 
-use formula::{Definitions, Error, Formula, MAX_LENGTH, MAX_NESTING, Variable};
+use formula::{Definitions, Error, Formula, Line, MAX_LENGTH, MAX_NESTING, Variable};
 use std::f64::consts::PI;
 
 fn parse(text: &str) -> Formula {
@@ -50,6 +50,16 @@ fn notation_is_that_of_mathematics() {
     }
     assert!((value("erf(t)") - 0.520_499_877_813_046_5).abs() < 1e-15);
     assert!((value("erfc(u)") / 1.537_459_794_428_035e-12 - 1.0).abs() < 1e-14);
+}
+
+#[test]
+fn hypot_neither_overflows_nor_underflows() {
+    for size in [0.0, 1e-200, 1.0, 1e200] {
+        let (along, mut out) = ([3.0 * size; 20], [0.0; 20]);
+        parse("hypot(x, y)")
+            .evaluate(&Line::new(0, &along, [0.0, 4.0 * size, 0.0], 0.0, &[]), &mut out);
+        assert!(out.iter().all(|length| (length - 5.0 * size).abs() <= 1e-15 * size), "{out:?}");
+    }
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Grids, quadrature and fields through the public interface.
 
 use std::f64::consts::PI;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use mesh::{Axis, Error, Field, GaussRule, Grid};
 
@@ -48,6 +49,34 @@ fn shapes_with_jumps_have_the_right_mass_and_range() {
     assert!((ball.mass() / (0.036 * PI) - 1.0).abs() < 1e-4);
     for field in [bar, disc, ball] {
         assert_eq!((field.min(), field.max()), (0.0, 1.0));
+    }
+}
+
+#[test]
+fn every_cell_that_a_jump_cuts_is_right_for_few_samples() {
+    let grid = cube(2, 190);
+    let (axis, width) = (grid.axes()[0], grid.axes()[0].width());
+    for slope in [0.003, -0.37, 1.0, 41.0] {
+        let samples = AtomicUsize::new(0);
+        let field = Field::average(&grid, |[x, y]| {
+            samples.fetch_add(1, Relaxed);
+            indicator(y < 0.1234 + slope * x)
+        })
+        .unwrap();
+        // The area under the line and over a level, up to some x.
+        let area =
+            |x: f64, level: f64| (0.1234 + slope * x - level).max(0.0).powi(2) / (2.0 * slope);
+        let mut cut = 0;
+        for (cell, value) in field.values().iter().enumerate() {
+            let [i, j, _] = grid.indices(cell);
+            let over = |level: f64| area(axis.face(i + 1), level) - area(axis.face(i), level);
+            let exact = (over(axis.face(j)) - over(axis.face(j + 1))) / (width * width);
+            assert!((value - exact).abs() < 2e-8, "{slope}: {value} against {exact}");
+            cut += usize::from(0.0 < *value && *value < 1.0);
+        }
+        // Bisection to nine digits takes 500 samples on each of at least 18 lines.
+        let extra = samples.into_inner() - (16 + 25) * grid.cells();
+        assert!(extra < 9000 * cut, "{slope}: {}", extra / cut);
     }
 }
 

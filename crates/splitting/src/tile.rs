@@ -13,7 +13,6 @@ use crate::transpose::{BLOCK, columns_to_rows, rows_to_columns};
 const CONTIGUOUS: &str = "the grid's last axis is either swept or that of the rows";
 
 /// The lines of a tile on one of the two axes across the sweep.
-
 pub(crate) struct TileRange {
     pub(crate) lines: Range<usize>,
     /// The first line of the strip of tiles that it continues, or else its own.

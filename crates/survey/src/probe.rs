@@ -33,8 +33,12 @@ pub(crate) struct Scan {
     pub(crate) jumps: Vec<f64>,
     /// Where the signal at a single point changes sign.
     pub(crate) zeros: Vec<f64>,
+    /// When the signal is least and greatest, and its values then.
+    pub(crate) extremes: [(f64, f64); 2],
     /// The greatest mean magnitude that the points' time integrals reach.
     pub(crate) integral: f64,
+    /// What the signal's changes were measured against.
+    pub(crate) size: f64,
     integrals: Reading,
     samples: usize,
 }
@@ -81,6 +85,11 @@ impl<'a> Probe<'a> {
         Self { term: named.term, lines, position, u: [u; PER_LINE], count }
     }
 
+    /// Whether this one point shows all that the term does.
+    pub(crate) fn sees_all(&self) -> bool {
+        self.count == 1 && !self.term.depends_on_state()
+    }
+
     /// A singular value is read as NaN, which comparisons pass over.
     fn read(&self, time: f64) -> Reading {
         let mut reading = [0.0; POINTS];
@@ -102,7 +111,8 @@ impl<'a> Probe<'a> {
         let size = scale.map_or(peak, |scale| scale.max(span.width()).max(1e-4 * peak));
         let shortest = 4.0 * f64::EPSILON * cuts[0].abs().max(cuts[cuts.len() - 1].abs());
         let gauge = Gauge { size, shortest, urgency };
-        let mut scan = Scan::default();
+        let extremes = [f64::INFINITY, f64::NEG_INFINITY].map(|value| (cuts[0], value));
+        let mut scan = Scan { size, extremes, ..Scan::default() };
         for (&[start, end], [first, last]) in cuts.array_windows().zip(readings.array_windows()) {
             // Two cuts with nothing between them are the sides of a jump that is already known.
             if start.next_up() == end {
@@ -152,6 +162,14 @@ impl<'a> Probe<'a> {
         scan.integral = scan
             .integral
             .max(integrals.iter().map(|each| each.abs()).sum::<f64>() / self.count as f64);
+        let (Span { low, high }, [least, greatest]) =
+            (Span::of(&readings[2][..self.count]), &mut scan.extremes);
+        if low < least.1 {
+            *least = (middle, low);
+        }
+        if high > greatest.1 {
+            *greatest = (middle, high);
+        }
         if roughness > NOISE {
             let rate = gauge.urgency * roughness.cbrt() * 4.0 / (end - start);
             scan.pieces.push(Piece { start, end, rate });

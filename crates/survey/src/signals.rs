@@ -5,13 +5,16 @@
 use equation::{CellSource, Condition, Flux, Model, NamedTerm, Record, Variable};
 use lanes::Span;
 
-use crate::probe::{Piece, Probe};
+use crate::probe::{Piece, Probe, Scan};
 
 /// The pieces that a scan starts from. Each is sampled in quarters, and halved until it is smooth.
 const PIECES: usize = 256;
 
 /// The radians of the fastest variation that one step may cover.
 const MOST_PHASE: f64 = 1.0;
+
+/// Times that differ by this part of themselves are one, found twice.
+const SAME_TIME: f64 = 1e-13;
 
 /// The intervals of a streamed record that one step may span, so that its frames fit in memory.
 const MOST_INTERVALS: f64 = 3.0;
@@ -29,6 +32,8 @@ pub struct Signals {
     tracks: Vec<Vec<Piece>>,
     /// The first instant after each jump, ascending.
     jumps: Vec<f64>,
+    /// When each thing watched is least and greatest. A pulse has no pieces where it is a polynomial.
+    extremes: Vec<f64>,
     /// A low estimate of the size that sources and sides which vary in time will give u.
     pub forcing: f64,
     /// About how much u changes for each unit of the time integral of the source.
@@ -38,7 +43,14 @@ pub struct Signals {
 impl Signals {
     /// As if no term varied.
     pub(crate) fn none(horizon: [f64; 2]) -> Self {
-        Self { horizon, tracks: Vec::new(), jumps: Vec::new(), forcing: 0.0, source_response: 0.0 }
+        Self {
+            horizon,
+            tracks: Vec::new(),
+            jumps: Vec::new(),
+            extremes: Vec::new(),
+            forcing: 0.0,
+            source_response: 0.0,
+        }
     }
 
     /// `range` is that of the solution, and `damping` the fastest rate at which it can relax.
@@ -50,28 +62,33 @@ impl Signals {
             model.terms().iter().filter(|named| named.term.depends_on(Variable::T) && run > 0.0)
         {
             let factors = named.term.time_factors();
-            let mut cuts: Vec<f64> =
-                (0..PIECES).map(|piece| cut(horizon, piece)).chain([horizon[1]]).collect();
+            let (mut cuts, mut zeros) = (first_cuts(horizon), Vec::new());
             for record in named.term.function().records() {
                 signals.follow(&record, &mut cuts);
             }
             // Only the stages sample a source, and its errors are errors in the mass.
             let urgency = if named.name == "source" { 2.0 } else { 1.0 };
+            let first_factor = signals.tracks.len();
             // Where one factor jumps or changes sign, the factors built on it may have a pulse.
             for factor in &factors {
-                let scan = Probe::at(factor, [0.0; 3]).scan(&cuts, None, urgency);
-                cuts.extend(scan.jumps.iter().chain(&scan.zeros));
-                cuts.sort_unstable_by(f64::total_cmp);
-                cuts.dedup();
-                signals.jumps.extend(scan.jumps);
-                signals.tracks.push(scan.pieces);
+                let scan =
+                    signals.watch(&Probe::at(factor, [0.0; 3]), (&cuts, &zeros), None, urgency);
+                merge(&mut cuts, scan.jumps.iter().chain(&scan.zeros).copied());
+                merge(&mut zeros, scan.zeros);
             }
             // Boundary data are values of u, whose mean says nothing of what matters.
-            let scan = Probe::across(model, named, range.high).scan(
-                &cuts,
-                named.side.map(|_| range.width()),
-                urgency,
-            );
+            let (probe, own_track) =
+                (Probe::across(model, named, range.high), signals.tracks.len());
+            let scan =
+                signals.watch(&probe, (&cuts, &zeros), named.side.map(|_| range.width()), urgency);
+            if probe.sees_all() {
+                let (of_factors, own) =
+                    signals.tracks[first_factor..].split_at_mut(own_track - first_factor);
+                // A factor may go on swinging while another has switched it off.
+                of_factors.iter_mut().for_each(|track| {
+                    track.retain(|piece| own.iter().any(|own| overlaps(own, piece)))
+                });
+            }
             // Only at u = 0 is a reaction's value all forcing.
             let is_forcing =
                 named.name == "source" && (!model.has_reaction() || range.magnitude() == 0.0);
@@ -81,8 +98,6 @@ impl Signals {
                 side_response(model, named, run, damping)
             };
             signals.forcing = signals.forcing.max(scan.integral * response);
-            signals.jumps.extend(scan.jumps);
-            signals.tracks.push(scan.pieces);
         }
         // With diffusion, an inlet's flux jumps when the flow there turns.
         for direction in
@@ -90,8 +105,7 @@ impl Signals {
         {
             let speed = direction.flux.as_ref().filter(|flux| flux.is_linear()).map(Flux::speed);
             let Some(speed) = speed.filter(|speed| speed.depends_on(Variable::T)) else { continue };
-            let cuts: Vec<f64> =
-                (0..PIECES).map(|piece| cut(horizon, piece)).chain([horizon[1]]).collect();
+            let cuts = first_cuts(horizon);
             for side in (0..2).filter(|&side| matches!(direction.sides[side], Condition::Inflow(_)))
             {
                 let point = direction.on_side(side, model.point([0.41, 0.57, 0.33]));
@@ -103,6 +117,34 @@ impl Signals {
         signals
     }
 
+    /// Scans a `probe` between `cuts`, and keeps its jumps and pieces. Some of the cuts are `zeros` of its factors, where it may bend.
+    fn watch(
+        &mut self,
+        probe: &Probe<'_>,
+        (cuts, zeros): (&[f64], &[f64]),
+        scale: Option<f64>,
+        urgency: f64,
+    ) -> Scan {
+        let mut scan = probe.scan(cuts, scale, urgency);
+        self.jumps.extend(&scan.jumps);
+        self.extremes.extend(scan.extremes.map(|(time, _)| time));
+        self.tracks.push(std::mem::take(&mut scan.pieces));
+        if !zeros.is_empty() {
+            let mut cuts = cuts.to_vec();
+            let is_near = |a: f64, b: f64| {
+                (a - b).abs() <= SAME_TIME * self.horizon[0].abs().max(self.horizon[1].abs())
+            };
+            let mut later = zeros.iter().copied().peekable();
+            cuts.retain(|&cut| {
+                while later.next_if(|&zero| zero < cut && !is_near(zero, cut)).is_some() {}
+                self.horizon.contains(&cut) || !later.peek().is_some_and(|&zero| is_near(zero, cut))
+            });
+            merge(&mut cuts, zeros.array_windows().filter(|&&[a, b]| !is_near(a, b)).map(between));
+            self.tracks.push(probe.scan(&cuts, Some(scan.size), urgency).pieces);
+        }
+        scan
+    }
+
     /// Ends steps on the breaks of a `record`, and adds the `cuts` with which a scan sees all of it.
     fn follow(&mut self, record: &Record, cuts: &mut Vec<f64>) {
         let [first, last] = self.horizon;
@@ -110,13 +152,8 @@ impl Signals {
         let breaks = record.breaks.iter().copied().filter(is_inside);
         self.jumps.extend(breaks.clone());
         cuts.extend(breaks.flat_map(|time| [time.next_down(), time]));
-        // A cut on a sample would hide the bend there.
         let intervals = record.times.array_windows();
-        cuts.extend(
-            intervals.clone().map(|[start, end]| start + 0.382 * (end - start)).filter(is_inside),
-        );
-        cuts.sort_unstable_by(f64::total_cmp);
-        cuts.dedup();
+        merge(cuts, intervals.clone().map(between).filter(is_inside));
         if record.is_streamed {
             let piece = |&[start, end]: &[f64; 2]| Piece {
                 start,
@@ -144,7 +181,8 @@ impl Signals {
                     break;
                 }
             }
-            overall = overall.max(fastest);
+            // A stretch with no rate lies between pieces, or after the last.
+            (step, overall) = (step.min(MOST_PHASE / fastest), overall.max(fastest));
         }
         (step, overall)
     }
@@ -168,7 +206,7 @@ impl Signals {
         let pieces = self.tracks.iter().flatten().filter(is_fine);
         times.extend(pieces.map(|piece| piece.start.midpoint(piece.end)));
         times.extend(self.jumps.iter().flat_map(|jump| [jump - margin, jump + margin]));
-        times.push(end);
+        times.extend(self.extremes.iter().chain([&end]));
         // Data may be singular at the very start.
         times.iter_mut().for_each(|time| *time = time.max(start + margin).min(end));
         times.sort_unstable_by(f64::total_cmp);
@@ -188,7 +226,7 @@ impl Signals {
             let piece = track.iter().max_by(|a, b| a.rate.total_cmp(&b.rate))?;
             (piece.rate * (end - start) > 50.0).then_some((piece.start, piece.end))
         });
-        for (early, late) in stretches.take(6).chain(fastest.take(3)) {
+        for (early, late) in stretches.take(6).chain(fastest.take(6)) {
             if !times.iter().any(|time| (early..late).contains(time)) {
                 times.push(early.midpoint(late));
             }
@@ -210,6 +248,27 @@ impl Signals {
 /// Where a piece of a scan starts. The cuts are uneven, so that no periodic signal hides between them.
 fn cut([start, end]: [f64; 2], piece: usize) -> f64 {
     start + (end - start) * (piece as f64 + 0.3 * (piece as f64).sin()) / PIECES as f64
+}
+
+fn overlaps(track: &[Piece], piece: &Piece) -> bool {
+    track
+        .get(track.partition_point(|each| each.end <= piece.start))
+        .is_some_and(|each| each.start < piece.end)
+}
+
+fn first_cuts(horizon: [f64; 2]) -> Vec<f64> {
+    (0..PIECES).map(|piece| cut(horizon, piece)).chain([horizon[1]]).collect()
+}
+
+/// A cut between two times at which a term may bend. A cut on a bend would hide it, and so would one that halving takes there.
+fn between(&[start, end]: &[f64; 2]) -> f64 {
+    start + 0.382 * (end - start)
+}
+
+fn merge(times: &mut Vec<f64>, more: impl IntoIterator<Item = f64>) {
+    times.extend(more);
+    times.sort_unstable_by(f64::total_cmp);
+    times.dedup();
 }
 
 fn source_response(model: &Model, range: Span, [start, end]: [f64; 2], damping: f64) -> f64 {

@@ -10,6 +10,7 @@ mod mistakes;
 mod named_data;
 mod physics_gallery;
 mod physics_keys;
+mod pulses;
 mod shaped_data;
 mod species;
 mod velocity_data;

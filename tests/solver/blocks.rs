@@ -7,7 +7,10 @@ use elrkfv::{Boundary, Equation, Field, Solver};
 use crate::common::*;
 
 /// A cell of flow between walls, whose `strength` varies in time.
-fn stirred(cells: usize, strength: fn(f64) -> f64) -> elrkfv::SolverBuilder {
+fn stirred(
+    cells: usize,
+    strength: impl Fn(f64) -> f64 + Send + Sync + 'static,
+) -> elrkfv::SolverBuilder {
     let stream = |p: f64, q: f64| (PI * p).sin() * (PI * q).cos();
     let equation = Equation::transport(move |[x, y], t| {
         [stream(x, y), -stream(y, x)].map(|speed| speed * strength(t))
@@ -44,6 +47,18 @@ fn a_flow_that_reverses_is_judged_over_the_whole_run() {
         gap(default.field(), &initial),
         2.0 * gap(solve(there_and_back().step(0.05), 1.0).field(), &initial),
     );
+}
+
+#[test]
+fn no_half_of_a_block_leaps_over_a_gust() {
+    let steady = solve(stirred(48, |_| 1.0).step(0.02), 0.4).into_field();
+    for number in 0..12 {
+        let (peak, width) = (0.7 + 0.77 * f64::from(number), 0.01);
+        let gust =
+            move |t: f64| 0.01 + 0.3 * (-((t - peak) / width).powi(2)).exp() / (width * PI.sqrt());
+        let default = solve(stirred(48, gust), 10.0);
+        assert_below("gap", gap(default.field(), &steady), 0.01 * steady.mass());
+    }
 }
 
 #[test]

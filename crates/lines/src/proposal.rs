@@ -161,7 +161,7 @@ impl Proposer<'_> {
             let half = (daring * longest_safe_step(model, self.scheme, survey))
                 .min(ceiling / 2.0)
                 .min(left);
-            blocks::even_step(left, parts as f64 * following_terms(context, half))
+            blocks::even_step(left, parts as f64 * following_terms(context, half, parts))
         };
         let guess = longest(context, survey, 2);
         let surveyed = self.mergeable(context, guess, 2);
@@ -280,15 +280,19 @@ impl Proposer<'_> {
     }
 }
 
-/// The longest step, up to `step`, that follows the terms in time. It is shorter if that lets a block go on.
-fn following_terms(context: &Context<'_>, step: f64) -> f64 {
+/// The longest step, up to `step`, of which so many `parts` in a row follow the terms in time. It is shorter if
+/// that lets a block go on.
+fn following_terms(context: &Context<'_>, step: f64, parts: usize) -> f64 {
     let (signals, time) = (&context.outlook.signals, context.time);
     let first = signals.limit(time, step).0;
     let starts = (1..4 * MOST_MERGED).map(|halves| time + halves as f64 * first / 2.0);
     let limits = starts
         .take_while(|&start| start < context.interval.stop)
         .map(|start| signals.limit(start, first).0);
-    limits.take_while(|&limit| limit >= SHORTENED_TO_MERGE * first).fold(first, f64::min)
+    let even =
+        limits.take_while(|&limit| limit >= SHORTENED_TO_MERGE * first).fold(first, f64::min);
+    let follows = |done: usize| signals.limit(time + done as f64 * even, even).0 >= even;
+    if (1..parts).all(follows) { even } else { first / parts as f64 }
 }
 
 /// Widens `survey` to take in `count` steps of this `length`.

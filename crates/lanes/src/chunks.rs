@@ -25,6 +25,15 @@ pub fn fill_chunks(out: &mut [f64], fill: impl Fn(usize, &mut [f64]) + Sync) {
     }
 }
 
+/// The field that has `map` of each of `values`.
+pub fn mapped(values: &[f64], map: impl Fn(f64) -> f64 + Sync) -> Vec<f64> {
+    if is_worth_threads(values.len()) {
+        values.par_iter().with_min_len(CHUNK).map(|&value| map(value)).collect()
+    } else {
+        values.iter().map(|&value| map(value)).collect()
+    }
+}
+
 /// Adds up `part` over the chunks of `0..length`, in order.
 pub fn sum_chunks<const N: usize>(
     length: usize,

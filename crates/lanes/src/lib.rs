@@ -4,6 +4,7 @@
 #[doc(hidden)]
 pub mod vectors;
 mod aligned;
+mod awake;
 mod chunks;
 mod collective;
 mod layout;
@@ -12,6 +13,7 @@ mod slices;
 mod whole;
 
 pub use aligned::Aligned;
+pub use awake::*;
 pub use chunks::*;
 pub use collective::{Collective, Reduction};
 pub use layout::AxisLayout;

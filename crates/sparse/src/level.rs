@@ -1,7 +1,7 @@
 //! A low-order matrix on one grid, and its incomplete LU factors.
 
 use fearless_simd::prelude::*;
-use lanes::{AxisLayout, fill_chunks, is_worth_threads};
+use lanes::{AxisLayout, combine, fill_chunks, is_worth_threads, mapped};
 use rayon::prelude::*;
 
 use crate::low_order::LowOrder;
@@ -37,19 +37,20 @@ pub(crate) struct Level {
 impl Level {
     pub(crate) fn new(low_order: &LowOrder) -> Self {
         let (mut diagonal, mut axes, mut seams) = (low_order.losses(), Vec::new(), Vec::new());
-        for two_point in low_order.axes.iter().filter(|each| each.along.cells > 1) {
-            let (along, [mut below, mut above]) = (two_point.along, two_point.couplings());
+        let couplings = low_order
+            .map_axes(|_, axis| (axis.along.cells > 1).then(|| (axis.along, axis.couplings())));
+        for (along, [mut below, mut above]) in couplings.into_iter().flatten() {
             for first in along.lines().filter(|_| along.is_periodic) {
                 let entries = [&mut below, &mut above].map(|all| std::mem::take(&mut all[first]));
                 diagonal[first + along.length()] += entries[0];
                 diagonal[first] += entries[1];
                 seams.push(([first, first + along.length()], entries));
             }
-            lanes::add_scaled(&mut diagonal, 1.0, &above);
-            lanes::add_scaled(
+            combine(&mut diagonal, 1.0, &[(1.0, &above)]);
+            combine(
                 &mut diagonal[..along.total - along.stride],
                 1.0,
-                &below[along.stride..],
+                &[(1.0, &below[along.stride..])],
             );
             axes.push(Couplings { along, below, above });
         }
@@ -59,7 +60,7 @@ impl Level {
             cells.div_ceil(slabs & !1 | usize::from(slabs == 1)) * stride
         });
         let mut level = Self { axes, seams, inverse_pivots: Vec::new(), diagonal, slab };
-        let mut pivots = level.diagonal.clone();
+        let mut pivots = mapped(&level.diagonal, |entry| entry);
         // The equations of a halo's outer planes are not whole, so smoothing leaves those planes at 0.
         let (whole, plane) = (&low_order.whole, low_order.whole.plane_cells());
         for side in (0..2).filter(|&side| whole.is_cut_at(side)) {

@@ -3,7 +3,8 @@
 //! It is kept as speeds and conductances, not as a matrix. Coarsening them is then exact in mass,
 //! and takes no differences that could lose a small shift.
 
-use lanes::{AxisLayout, Whole};
+use lanes::{AxisLayout, Whole, is_worth_threads, mapped};
+use rayon::prelude::*;
 
 /// The couplings along one axis. A face has the number of the cell above it, and the first face of
 /// a line is the seam of a ring, or else 0.
@@ -23,13 +24,15 @@ pub struct TwoPoint {
 impl TwoPoint {
     /// One with no couplings.
     pub fn new(along: AxisLayout) -> Self {
+        Self::with(along, Vec::new(), Vec::new())
+    }
+
+    /// One with these `speeds` and `conductances`, of which an empty one stands for zeros, and no losses.
+    pub fn with(along: AxisLayout, speeds: Vec<f64>, conductances: Vec<f64>) -> Self {
         let side = || [(); 2].map(|()| vec![0.0; along.total / along.cells]);
-        Self {
-            along,
-            speeds: vec![0.0; along.total],
-            conductances: vec![0.0; along.total],
-            side_losses: [side(), side()],
-        }
+        let [speeds, conductances] = [speeds, conductances]
+            .map(|all| if all.is_empty() { vec![0.0; along.total] } else { all });
+        Self { along, speeds, conductances, side_losses: [side(), side()] }
     }
 
     /// The flux up through each face is `below` × the cell below - `above` × the cell above.
@@ -53,14 +56,20 @@ impl TwoPoint {
     /// straddles its edge.
     fn halved(&self, along: AxisLayout) -> Self {
         let AxisLayout { cells, stride, .. } = self.along;
-        let mut coarse = Self { side_losses: self.side_losses.clone(), ..Self::new(along) };
-        for (line, (fine, first)) in self.along.lines().zip(along.lines()).enumerate() {
-            for pair in (0..along.cells).filter(|_| along.cells > 1) {
-                let (from, to) = (fine + 2 * pair * stride, first + pair * stride);
-                let distance = if 2 * pair + 1 == cells { 1.5 } else { 2.0 };
-                coarse.speeds[to] = self.speeds[from];
-                coarse.conductances[to] = self.conductances[from] / distance;
+        let kept = |values: &[f64], distances: [f64; 2]| {
+            let mut kept = Vec::with_capacity(along.total);
+            for slab in values.chunks_exact(cells * stride).filter(|_| along.cells > 1) {
+                for pair in slab.chunks(2 * stride) {
+                    let distance = distances[usize::from(pair.len() == stride)];
+                    kept.extend(pair[..stride].iter().map(|value| value / distance));
+                }
             }
+            kept
+        };
+        let mut coarse =
+            Self::with(along, kept(&self.speeds, [1.0; 2]), kept(&self.conductances, [2.0, 1.5]));
+        coarse.side_losses.clone_from(&self.side_losses);
+        for (line, fine) in self.along.lines().enumerate() {
             // The centre moves half a fine cell from the side. Only that resistance is added, since
             // the part that belongs to a Robin condition does not depend on the grid.
             let ends = [Some(1), Some(cells - 1).filter(|_| cells.is_multiple_of(2))];
@@ -100,7 +109,7 @@ impl LowOrder {
 
     /// What each cell loses for each unit of u, other than to its neighbours.
     pub fn losses(&self) -> Vec<f64> {
-        let mut losses = self.sinks.clone();
+        let mut losses = mapped(&self.sinks, |sink| sink);
         for TwoPoint { along, side_losses, .. } in &self.axes {
             for (line, first) in along.lines().enumerate() {
                 for (side, [flow, diffusion]) in side_losses.iter().enumerate() {
@@ -182,7 +191,9 @@ impl LowOrder {
         let counts = self.axes.iter().enumerate().map(|(other, TwoPoint { along, .. })| {
             (if other == axis { cells.div_ceil(2) } else { along.cells }, along.is_periodic)
         });
-        let halve = |(other, (fine, along)): (usize, (&TwoPoint, AxisLayout))| {
+        let layouts = AxisLayout::all(counts);
+        let halve = |other: usize, fine: &TwoPoint| {
+            let along = layouts[other];
             if other == axis {
                 return fine.halved(along);
             }
@@ -197,8 +208,17 @@ impl LowOrder {
                     .map(|side| side.each_ref().map(|all| pair_sums(all, cells, on_side))),
             }
         };
-        let axes = self.axes.iter().zip(AxisLayout::all(counts)).enumerate().map(halve).collect();
-        Self::new(axes, pair_sums(&self.sinks, cells, stride))
+        Self::new(self.map_axes(halve), pair_sums(&self.sinks, cells, stride))
+    }
+
+    /// What `map` makes of each axis and its number. Threads share the axes of a large grid.
+    pub(crate) fn map_axes<T: Send>(&self, map: impl Fn(usize, &TwoPoint) -> T + Sync) -> Vec<T> {
+        let map = |(index, axis)| map(index, axis);
+        if is_worth_threads(self.sinks.len()) {
+            self.axes.par_iter().enumerate().map(map).collect()
+        } else {
+            self.axes.iter().enumerate().map(map).collect()
+        }
     }
 }
 

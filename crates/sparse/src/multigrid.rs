@@ -5,7 +5,7 @@
 //!
 //! Several owners have the same grids as one. Each smooths its own slab and halo.
 
-use lanes::{Whole, sized};
+use lanes::{Whole, mapped, sized};
 
 use crate::handover::Handover;
 use crate::level::Level;
@@ -84,8 +84,7 @@ impl Multigrid {
 }
 
 fn smoothing_suffices(level: &Level, whole: &Whole) -> bool {
-    let minus_ones = vec![-1.0; level.diagonal.len()];
-    let mut recovered = vec![0.0; minus_ones.len()];
+    let [minus_ones, mut recovered] = [-1.0, 0.0].map(|value| mapped(&level.diagonal, |_| value));
     level.subtract_product(&minus_ones, &mut recovered);
     level.smooth(&mut recovered);
     let span = whole.span(&recovered);

@@ -93,7 +93,10 @@ impl Unsplit {
             slopes: [scratch, ..],
             ..
         } = self;
-        filters[member].remaining(&spaces.list[member], &error[spaces.part(member)], wait, scratch)
+        let (space, error) = (&spaces.list[member], &error[spaces.part(member)]);
+        lanes::with_threads_awake(error.len(), || {
+            filters[member].remaining(space, error, wait, scratch)
+        })
     }
 
     /// The rate at which that error is damped or washed out, on the whole.
@@ -132,10 +135,4 @@ fn keep_freed_memory(cells: usize) {
     drop(std::hint::black_box(Vec::<u8>::with_capacity(
         cells.saturating_mul(256).min(LARGEST_HINT),
     )));
-}
-
-/// Runs `work` inside the thread pool if it is large enough to be parallel. Tasks start sooner from a
-/// thread of the pool than from outside it.
-pub(crate) fn in_thread_pool<T: Send>(cells: usize, work: impl FnOnce() -> T + Send) -> T {
-    if lanes::is_worth_threads(cells) { rayon::scope(|_| work()) } else { work() }
 }

@@ -1,7 +1,7 @@
 //! One implicit stage: S(y) = known + (J y + f)/shift, by Newton's method where it is nonlinear.
 
 use equation::{Error, Tally};
-use lanes::{combine, sized};
+use lanes::{combine, fill_chunks, sized};
 
 use crate::error_decay::ErrorFilters;
 use crate::kinks::{roots_past_kinks, update_through_storage};
@@ -184,7 +184,7 @@ impl StageSolver {
         spaces.apply(y, true, residual);
         combine(update, 0.0, &[(1.0, known), (-1.0, spaces.stored(y, stored))]);
         combine(residual, 1.0, &[(system.shift(), update)]);
-        update.fill(0.0);
+        combine(update, 0.0, &[]);
         let forcing = if spaces.is_linear() { 0.0 } else { FORCING_TERM };
         let tolerance =
             |species: usize, size: f64| tolerances[species].allowed(size).max(forcing * size);
@@ -263,9 +263,11 @@ impl StageSolver {
         };
         let mut shares: Vec<f64> = (0..count).map(|species| -excess(species)).collect();
 
-        along.iter_mut().zip(&*y).for_each(|(along, y)| *along = y.abs());
+        fill_chunks(along, |start, along| {
+            along.iter_mut().zip(&y[start..]).for_each(|(along, y)| *along = y.abs())
+        });
         spaces.clear_solid(along);
-        gained.copy_from_slice(along);
+        combine(gained, 0.0, &[(1.0, along)]);
         spaces.multiply_by_capacity(gained);
         // Row i and column j are about the response of species i to a correction of species j.
         let (mut responses, mut matrix) =

@@ -6,7 +6,7 @@
 use equation::{Error, Tally};
 use lanes::{Span, combine};
 
-use crate::engine::{Unsplit, in_thread_pool};
+use crate::engine::Unsplit;
 use crate::stage::StageTolerance;
 
 /// The last steps are this many times as long as the slowest relaxation.
@@ -66,7 +66,7 @@ impl Unsplit {
         time: f64,
         [defined, kept]: [Span; 2],
     ) -> Result<Steady, Error> {
-        in_thread_pool(guess[0].len(), || self.search(guess, time, [defined, kept]))
+        lanes::with_threads_awake(guess[0].len(), || self.search(guess, time, [defined, kept]))
     }
 
     fn search(

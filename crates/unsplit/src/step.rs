@@ -3,7 +3,7 @@
 use equation::{Error, Tally};
 use lanes::{Span, combine, sized};
 
-use crate::engine::{Unsplit, in_thread_pool};
+use crate::engine::Unsplit;
 use crate::method::{DATA_TIMES, STAGES};
 use crate::stage::{StageSolver, StageTolerance};
 
@@ -69,7 +69,7 @@ impl Unsplit {
     /// Takes `step` from the values of the species, end to end, and from what the cells store. A shorter
     /// one may succeed where this gives [`Error::Unstable`].
     pub fn step(&mut self, old: [&[f64]; 2], step: &Step) -> Result<Stepped, Error> {
-        in_thread_pool(old[0].len(), || self.run_stages(old, step))
+        lanes::with_threads_awake(old[0].len(), || self.run_stages(old, step))
     }
 
     fn run_stages(

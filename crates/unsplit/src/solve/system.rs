@@ -99,7 +99,7 @@ impl System {
         let has_lu = spaces.model().grid.total_cells()
             <= SparseLu::MOST_CELLS[spaces.model().dimensions() - 1];
         let may_fall_back = has_lu && self.factor(spaces).own.iter().any(Factors::may_fall_back);
-        let saved = (may_fall_back || self.is_stale).then(|| values.to_vec());
+        let saved = (may_fall_back || self.is_stale).then(|| lanes::mapped(values, |value| value));
         let restarts = if saved.is_some() { RESTARTS_BEFORE_LU } else { MOST_RESTARTS };
         if self.iterate(spaces, (values, x), (&tolerance, restarts)) {
             return true;

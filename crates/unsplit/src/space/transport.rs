@@ -367,12 +367,10 @@ impl Transport {
     /// The first-order upwind and two-point form of this map. What each cell loses to solid ones is added
     /// to its one of `sinks`.
     pub(super) fn two_point(&self, with_flow: bool, sinks: &mut [f64]) -> TwoPoint {
-        let mut two_point = TwoPoint::new(self.along);
-        if with_flow && !self.speeds.is_empty() {
-            two_point.speeds.clone_from(&self.speeds);
-        }
+        let speeds =
+            if with_flow { lanes::mapped(&self.speeds, |speed| speed) } else { Vec::new() };
+        let mut two_point = TwoPoint::with(self.along, speeds, self.conductances());
         if self.diffusivity.is_some() {
-            two_point.conductances = self.conductances();
             for Kirchhoff { whole: [below, above], .. } in
                 self.kirchhoff.iter().filter(|_| with_flow)
             {

@@ -126,7 +126,7 @@ impl Transport {
 
     /// `scale` times `values`, and 0 beside solid cells.
     pub(super) fn on_open_faces(&self, values: &[f64], scale: f64) -> Vec<f64> {
-        let mut scaled: Vec<f64> = values.iter().map(|value| scale * value).collect();
+        let mut scaled = lanes::mapped(values, |value| scale * value);
         self.closed.iter().filter(|_| !values.is_empty()).for_each(|&face| scaled[face] = 0.0);
         scaled
     }

@@ -6,6 +6,7 @@
 
 use control::{Context, Goal};
 use equation::differences;
+use splitting::Splitting;
 use survey::Survey;
 
 use crate::guarded_sweep::Setting;
@@ -31,6 +32,16 @@ pub(crate) fn applies(context: &Context<'_>, scheme: &Scheme, survey: &Survey) -
         && !model.has_diffusion()
         && model.source.is_none()
         && !survey.has_active_side(model)
+}
+
+/// The most safe steps that each half of a checked block may span. Measured over many flows, the fourth-order
+/// splitting mostly passes its check at twice the limit, and entropy steps mostly fail it at the limit.
+pub(crate) fn daring(scheme: &Scheme) -> f64 {
+    match (scheme.characteristics, scheme.splitting) {
+        (Characteristics::Entropy, _) => 0.75,
+        (_, Splitting::BlanesMoan4) => 2.0,
+        _ => 1.0,
+    }
 }
 
 /// Whether the last check still holds, now that the longest safe step is `safe`.

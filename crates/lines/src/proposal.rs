@@ -19,9 +19,6 @@ const MOST_MERGED_CELLS: usize = 1 << 22;
 /// The part of its length that a step may be cut to, so that the next ones can be as long.
 const SHORTENED_TO_MERGE: f64 = 0.6;
 
-/// The halves of a checked block may be this many safe steps long, since the check measures their error.
-const CHECKED_DARING: f64 = 1.25;
-
 /// The e-foldings of relaxation in a step past which its error may stop growing with it.
 const SATURATION: f64 = 2.0;
 
@@ -157,7 +154,7 @@ impl Proposer<'_> {
         let (model, left) = (&self.run.model, context.interval.stop - context.time);
         let ceiling = context.memory.ceiling.unwrap_or(f64::INFINITY);
         let longest = |context: &Context<'_>, survey: &Survey, parts: usize| {
-            let daring = if parts == 2 { CHECKED_DARING } else { 1.0 };
+            let daring = if parts == 2 { blocks::daring(self.scheme) } else { 1.0 };
             let half = (daring * longest_safe_step(model, self.scheme, survey))
                 .min(ceiling / 2.0)
                 .min(left);

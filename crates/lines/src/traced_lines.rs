@@ -39,7 +39,8 @@ pub(crate) fn feet(
     if !is_pure_transport || before_sweep.is_some() || !velocity.varies_along(axis) {
         return None;
     }
-    let change = step * speeds.change_rate.max(survey.time_rate);
+    let all = &survey.speeds[..model.dimensions()];
+    let change = step * all.iter().map(|each| each.change_rate).fold(survey.time_rate, f64::max);
     let part = (TOLERANCE * change.powi(scheme.splitting.order() as i32)).clamp(FINEST, COARSEST);
     let allowed = part * step * speeds.span.magnitude();
     // A path meets the velocity at other places as it goes, which adds harmonics to its foot.

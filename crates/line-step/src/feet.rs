@@ -23,7 +23,10 @@ impl Spacing {
     /// One line, for an axis along which the velocity does not vary.
     pub const UNIFORM: Self = Self { panels: 1, points: 1 };
 
-    /// So many equal `panels`, with `points` lines in each. There may be 4 to 32 of those.
+    /// The most lines in a panel.
+    pub const MOST_POINTS: usize = MOST_POINTS;
+
+    /// So many equal `panels`, with `points` lines in each. There must be four at least.
     pub fn new(panels: usize, points: usize) -> Option<Self> {
         (panels > 0 && (4..=MOST_POINTS).contains(&points)).then_some(Self { panels, points })
     }

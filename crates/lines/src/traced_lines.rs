@@ -20,6 +20,9 @@ const PANEL_CELLS: usize = 72;
 /// The points that only show, by their coefficients, that the rest were enough.
 const SPARE_POINTS: f64 = 3.0;
 
+/// The points that a foot needs beyond those of the velocity, as a part of them, for each e-folding of a cell's width.
+const HARMONICS: f64 = 1.5;
+
 /// Interpolation must spare this part of the lines to be worth its own cost.
 const LEAST_SAVING: f64 = 0.4;
 
@@ -44,7 +47,8 @@ pub(crate) fn feet(
     let part = (TOLERANCE * change.powi(scheme.splitting.order() as i32)).clamp(FINEST, COARSEST);
     let allowed = part * step * speeds.span.magnitude();
     // A path meets the velocity at other places as it goes, which adds harmonics to its foot.
-    let harmonics = 1.0 + duration.abs() * speeds.changes[axis] / direction.axis.width();
+    let harmonics =
+        1.0 + HARMONICS * duration.abs() * speeds.changes[axis] / direction.axis.width();
     let (mut spacings, mut traced) = ([Spacing::UNIFORM; 3], 1.0);
     for other in model.directions.iter().filter(|other| other.index != axis) {
         let (index, cells) = (other.index, other.axis.cells());
@@ -53,8 +57,12 @@ pub(crate) fn feet(
             let points_per_cell =
                 0.5 * (duration.abs() * speeds.eighth_changes[index] / allowed).powf(0.125);
             let panels = cells.div_ceil(PANEL_CELLS);
-            let points = (harmonics * points_per_cell * cells as f64 / panels as f64).ceil();
-            let is_smooth = points.is_finite() && !speeds.has_narrow_terms[index];
+            let least = points_per_cell * cells as f64 / panels as f64;
+            let points = (harmonics * least)
+                .min(Spacing::MOST_POINTS as f64 - SPARE_POINTS)
+                .max(least)
+                .ceil();
+            let is_smooth = least.is_finite() && !speeds.has_narrow_terms[index];
             spacings[index] = Spacing::new(panels, (points.max(8.0) + SPARE_POINTS) as usize)
                 .filter(|_| is_smooth)?;
         }

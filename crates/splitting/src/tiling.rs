@@ -17,7 +17,7 @@ const TILE: [usize; 2] = [8, 16];
 /// With centre lines, three more slots on each side must be advanced, but for those that a strip shares. These are
 /// the most lines of such a tile on the shared side, in 3D and in 2D, and on the other side.
 const CENTRED_TILE: [usize; 2] = [32, 32];
-const CENTRED_ROWS: usize = 96;
+const CENTRED_ROWS: usize = 64;
 
 /// The tiles with centre lines that a thread should get in a row.
 const STRIP: usize = 2;
@@ -106,8 +106,11 @@ impl Tiling {
         let across = self.cuts(other, 0..self.sides[other].total);
         let tiles = tiles.max(across.len().div_ceil(MOST_GROUPS));
         let strip = if self.sides[self.shared].has_centres { STRIP } else { 1 };
-        let most = strip * self.most_lines(self.shared) * tiles.div_ceil(across.len());
-        let turns = total.div_ceil(owners).div_ceil(most);
+        let singly = total
+            .div_ceil(owners)
+            .div_ceil(self.most_lines(self.shared) * tiles.div_ceil(across.len()));
+        // An owner's whole share in one strip would add too much to its memory.
+        let turns = singly.div_ceil(strip).max(singly.min(2));
         let stretch = move |side: usize, lines: Range<usize>| {
             let Side { total, ends, .. } = self.sides[side];
             Stretch::with_halo(lines, self.halo(side, 1), total, ends[0] == Extension::Periodic)

@@ -6,8 +6,9 @@ use super::launch::Measured;
 const HALO: f64 = 6.0;
 const ADVANCED: f64 = 3.0;
 
-/// The most planes and rows in a strip of tiles.
-const STRIP: [f64; 2] = [64.0, 96.0];
+/// The most planes and rows in a tile, and the tiles in a strip.
+const TILE: [f64; 2] = [32.0, 64.0];
+const STRIP: f64 = 2.0;
 
 /// The most bundles along z.
 const GROUPS: f64 = 5.0;
@@ -57,8 +58,9 @@ impl Run {
 
     /// The bundles along y in a process's share, and those along z.
     fn bundles(&self, processes: f64) -> [f64; 2] {
-        let along_z = (self.cells / STRIP[1]).ceil();
-        [self.cells / processes / STRIP[0], along_z / (along_z / GROUPS).ceil()].map(f64::ceil)
+        let [singly, along_z] =
+            [self.cells / processes / TILE[0], self.cells / TILE[1]].map(f64::ceil);
+        [(singly / STRIP).max(singly.min(2.0)), along_z / (along_z / GROUPS).ceil()].map(f64::ceil)
     }
 
     /// The messages and the bytes.

@@ -34,8 +34,8 @@ pub(crate) fn applies(context: &Context<'_>, scheme: &Scheme, survey: &Survey) -
         && !survey.has_active_side(model)
 }
 
-/// The most safe steps that each half of a checked block may span. Measured over many flows, the fourth-order
-/// splitting mostly passes its check at twice the limit, and entropy steps mostly fail it at the limit.
+/// The most safe steps that each half of a checked block may span. These are empirical: the fourth-order
+/// splitting mostly passes its check at twice the limit, and entropy steps reach a given error sooner below it.
 pub(crate) fn daring(scheme: &Scheme) -> f64 {
     match (scheme.characteristics, scheme.splitting) {
         (Characteristics::Entropy, _) => 0.75,

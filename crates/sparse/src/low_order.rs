@@ -22,13 +22,8 @@ pub struct TwoPoint {
 }
 
 impl TwoPoint {
-    /// One with no couplings.
-    pub fn new(along: AxisLayout) -> Self {
-        Self::with(along, Vec::new(), Vec::new())
-    }
-
     /// One with these `speeds` and `conductances`, of which an empty one stands for zeros, and no losses.
-    pub fn with(along: AxisLayout, speeds: Vec<f64>, conductances: Vec<f64>) -> Self {
+    pub fn new(along: AxisLayout, speeds: Vec<f64>, conductances: Vec<f64>) -> Self {
         let side = || [(); 2].map(|()| vec![0.0; along.total / along.cells]);
         let [speeds, conductances] = [speeds, conductances]
             .map(|all| if all.is_empty() { vec![0.0; along.total] } else { all });
@@ -67,7 +62,7 @@ impl TwoPoint {
             kept
         };
         let mut coarse =
-            Self::with(along, kept(&self.speeds, [1.0; 2]), kept(&self.conductances, [2.0, 1.5]));
+            Self::new(along, kept(&self.speeds, [1.0; 2]), kept(&self.conductances, [2.0, 1.5]));
         coarse.side_losses.clone_from(&self.side_losses);
         for (line, fine) in self.along.lines().enumerate() {
             // The centre moves half a fine cell from the side. Only that resistance is added, since
@@ -247,9 +242,8 @@ impl LowOrder {
     pub(crate) fn uneven(shape: &[usize], is_periodic: bool) -> Self {
         use crate::fixtures::rough;
         let axis = |(index, along): (usize, AxisLayout)| {
-            let mut axis = TwoPoint::new(along);
-            axis.conductances = rough(along.total, index);
-            axis.speeds = rough(along.total, 3 + index).iter().map(|s| 4.0 * s - 5.5).collect();
+            let speeds = rough(along.total, 3 + index).iter().map(|s| 4.0 * s - 5.5).collect();
+            let mut axis = TwoPoint::new(along, speeds, rough(along.total, index));
             if !is_periodic {
                 along.lines().for_each(|at| (axis.speeds[at], axis.conductances[at]) = (0.0, 0.0));
                 let lines = along.total / along.cells;
@@ -336,7 +330,11 @@ mod tests {
     #[test]
     fn coarse_diffusion_is_the_two_point_form_on_the_coarse_grid() {
         let held_rod = |cells: usize, conductance: f64| {
-            let mut rod = TwoPoint::new(AxisLayout::all([(cells, false)].into_iter())[0]);
+            let mut rod = TwoPoint::new(
+                AxisLayout::all([(cells, false)].into_iter())[0],
+                Vec::new(),
+                Vec::new(),
+            );
             rod.conductances[1..].fill(conductance);
             rod.side_losses.iter_mut().for_each(|[_, diffusion]| diffusion[0] = 2.0 * conductance);
             LowOrder::new(vec![rod], vec![0.0; cells])

@@ -147,8 +147,7 @@ mod tests {
     fn a_cycle_about_halves_the_error_on_any_size_of_grid() {
         for shape in [&[16, 16][..], &[301, 150], &[9, 40, 21]] {
             let held = |along: AxisLayout| {
-                let mut axis = TwoPoint::new(along);
-                axis.conductances.fill(1.0);
+                let mut axis = TwoPoint::new(along, Vec::new(), vec![1.0; along.total]);
                 along.lines().for_each(|first| axis.conductances[first] = 0.0);
                 axis.side_losses[0][1].fill(2.0);
                 axis

@@ -369,7 +369,7 @@ impl Transport {
     pub(super) fn two_point(&self, with_flow: bool, sinks: &mut [f64]) -> TwoPoint {
         let speeds =
             if with_flow { lanes::mapped(&self.speeds, |speed| speed) } else { Vec::new() };
-        let mut two_point = TwoPoint::with(self.along, speeds, self.conductances());
+        let mut two_point = TwoPoint::new(self.along, speeds, self.conductances());
         if self.diffusivity.is_some() {
             for Kirchhoff { whole: [below, above], .. } in
                 self.kirchhoff.iter().filter(|_| with_flow)

@@ -2,7 +2,7 @@
 
 use crate::document::Item;
 use crate::error::Place;
-use elrkfv::{Evaluate, Failure, Points, Product, Record, Term};
+use elrkfv::{Argument, Evaluate, Failure, Points, Product, Record, Term};
 use formula::{Formula, Line, Variable};
 use std::cell::Cell;
 use std::ops::RangeInclusive;
@@ -98,6 +98,19 @@ impl Evaluate for FormulaTerm {
         Some(products.map(|p| Product::new(term(p.spatial), term(p.factor), p.times_u)).collect())
     }
 
+    fn slope(&self, by: Argument) -> Option<Term> {
+        let slope = match by {
+            Argument::U => self.formula.derivative(Variable::U),
+            Argument::Species(number) => self.formula.derivative_in_field(number),
+            _ => return None,
+        };
+        slope.ok().map(|slope| term(slope, &self.data))
+    }
+
+    fn switches(&self) -> Option<Vec<Term>> {
+        Some(self.formula.switches()?.into_iter().map(|switch| term(switch, &self.data)).collect())
+    }
+
     fn time_factors(&self) -> Vec<Term> {
         self.formula.parts_in(Variable::T).into_iter().map(|part| term(part, &self.data)).collect()
     }
@@ -114,5 +127,73 @@ impl Evaluate for FormulaTerm {
 
     fn take_failure(&self) -> Option<Failure> {
         self.data().find_map(Evaluate::take_failure)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use elrkfv::{Axis, Boundary, Equation, Geometry, Grid};
+    use equation::{Model, Typical};
+    use formula::Definitions;
+    use lanes::Span;
+
+    use super::*;
+
+    fn parsed(text: &str) -> Term {
+        let fields = Definitions::default().with_field("a").unwrap().with_field("b").unwrap();
+        term(fields.parse_with_fields(text, &Variable::ALL, &["a", "b"], None).unwrap(), &[])
+    }
+
+    #[test]
+    fn a_formula_shows_every_jump_however_narrow_and_no_pole_or_kink() {
+        let jumps = |text: &str| {
+            let found = parsed(text).jumps(&[-1.0, 0.0, 1.0], [0.25; 3], 2.0).into_iter();
+            Vec::from_iter(found.map(|jump| (jump.low * 1e12).round() / 1e12))
+        };
+        for window in ["0.5 < u < 0.501", "abs(u - 0.5005) < 0.0005", "(u - 0.5005)^2 < 0.0005^2"] {
+            assert_eq!(jumps(&format!("u^2 + ({window})")), [0.5, 0.501]);
+        }
+        assert_eq!(jumps("if(u > x*t, 1, u)"), [0.5]);
+        assert_eq!(jumps("floor(1.25*u)"), [-0.8, 0.0, 0.8]);
+        for continuous in ["u/(0.1 + u)", "if(u > 0.3, u - 0.3, 0)", "floor(1e6*u)"] {
+            assert_eq!(jumps(continuous), [], "{continuous}");
+        }
+    }
+
+    #[test]
+    fn slopes_stay_exact_on_a_curved_grid_among_species_and_across_a_ramp() {
+        let grid = Grid::new([Axis::new(0.0..2.0, 10)])
+            .unwrap()
+            .with_geometry(Geometry::Spherical)
+            .unwrap();
+        let equation = Equation::new()
+            .storage(parsed("u^3 + u + (u > 0.9)"))
+            .diffusivity(1.0)
+            .source(parsed("x*u^2*b + sin(x*b)"))
+            .boundary(0, Boundary::wall(), Boundary::flux(parsed("b - u*a^3")));
+        let typical =
+            Typical { range: Span { low: 0.0, high: 1.0 }, species: &[1.0; 2], own: 0, time: 0.0 };
+        let model = Model::about(&equation, &grid, typical).unwrap();
+        let species = [vec![0.5], vec![3.0]];
+        let at = |term: &Term, u: f64| {
+            term.block(&Points::new(0, &[2.0], [2.0; 3], 0.0, &[u]).with_species(&species), 1)[0]
+        };
+        let law = model.directions[0].sides[1].terms().next().unwrap();
+        let (storage, source) = (model.storage.as_ref().unwrap(), model.coupling.as_ref().unwrap());
+        let cases = [
+            (storage, Argument::U, 1.75),
+            (source, Argument::U, 6.0),
+            (source, Argument::Species(1), 0.5 + 2.0 * 6.0_f64.cos()),
+            (law, Argument::U, -0.5),
+            (law, Argument::Species(1), 1.0),
+        ];
+        // Every term has the area of the sphere as a factor, and the scale of the equation.
+        let weight = at(storage, 0.5) / 0.625;
+        for (term, by, exact) in cases {
+            let slope = at(&term.exact_slope(by).unwrap(), 0.5) / weight;
+            assert!((slope - exact).abs() < 1e-14, "{by:?}: {slope}");
+        }
+        let on_ramp = at(&storage.exact_slope(Argument::U).unwrap(), 0.90005) / weight;
+        assert!((on_ramp - 10_003.43).abs() < 0.01, "{on_ramp}");
     }
 }

@@ -3,8 +3,8 @@
 use crate::document::{Item, Value};
 use crate::error::Error;
 use crate::expression::{Expression, Given, solver_variable};
-use crate::supplied::{Supplied, slope};
-use elrkfv::Term;
+use crate::supplied::Supplied;
+use elrkfv::{Slope, Term};
 use formula::{Definitions, Formula, Variable};
 use std::sync::Arc;
 
@@ -139,8 +139,9 @@ impl Scope {
             &self.position_and(&[&[Variable::U], others].concat()),
             false,
         )?;
-        Ok(term
-            .map(|term| [term.clone(), slope(&term)].map(|term| Expression::of_term(item, term))))
+        Ok(term.map(|term| {
+            [term.clone(), term.slope(Slope::in_u(0.0))].map(|term| Expression::of_term(item, term))
+        }))
     }
 
     /// The coordinates and `others`, in the usual order.

@@ -4,7 +4,7 @@ use crate::document::Item;
 use crate::error::Error;
 use crate::expression::solver_variable;
 use data::DataFile;
-use elrkfv::{Collective, Evaluate, Failure, Grid, Points, Term};
+use elrkfv::{Collective, Grid, Term};
 use formula::Variable;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -23,8 +23,8 @@ impl Supplied {
         self.files.insert(name.to_owned(), DataFile::from_bytes(name, bytes));
     }
 
-    /// Makes a formula that is exactly `name` mean `term`. A flux or a storage is then differentiated
-    /// numerically.
+    /// Makes a formula that is exactly `name` mean `term`. Unless the term has
+    /// [exact slopes](elrkfv::Evaluate::slope), they are taken by differences.
     pub fn add_term(&mut self, name: &str, term: Term) {
         self.terms.insert(name.to_owned(), term);
     }
@@ -65,43 +65,5 @@ impl Supplied {
             Some(name) => Err(item.error(format!("`{}` cannot depend on {name}", item.key))),
             None => Ok(Some(term.clone())),
         }
-    }
-}
-
-/// The derivative in u of a term, by differences of second order.
-pub(crate) fn slope(term: &Term) -> Term {
-    Term::custom(Slope(term.clone()))
-}
-
-struct Slope(Term);
-
-impl Evaluate for Slope {
-    fn evaluate(&self, at: &Points<'_>, out: &mut [f64]) {
-        let count = out.len();
-        if !self.0.depends_on(elrkfv::Variable::U) {
-            return out.fill(0.0);
-        }
-        let u = &at.u[..count];
-        let size = u.iter().fold(0.0, |most: f64, u| most.max(u.abs()));
-        // Where all of u is tiny the flux may not be, so the step cannot shrink with u for ever.
-        let step = 4e-6 * if size > 1e-100 { size } else { 1e-3 };
-        let states = Vec::from_iter(
-            [0.0, step, 2.0 * step].into_iter().flat_map(|shift| u.iter().map(move |u| u + shift)),
-        );
-        let (along, mut values) =
-            (at.along.get(..count).unwrap_or_default().repeat(3), vec![0.0; 3 * count]);
-        self.0.evaluate(&Points::new(at.axis, &along, at.position, at.time, &states), &mut values);
-        for (point, out) in out.iter_mut().enumerate() {
-            let [here, near, far] = [0, 1, 2].map(|shift| values[shift * count + point]);
-            *out = (4.0 * (near - here) - (far - here)) / (2.0 * step);
-        }
-    }
-
-    fn depends_on(&self, variable: elrkfv::Variable) -> bool {
-        self.0.depends_on(variable)
-    }
-
-    fn take_failure(&self) -> Option<Failure> {
-        self.0.function().take_failure()
     }
 }

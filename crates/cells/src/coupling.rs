@@ -1,11 +1,8 @@
 //! The part of a source that ties species together, averaged over the cells.
 
-use equation::{Averaged, Model, Moments, Sites, Term, Variable, reconstruct};
-use lanes::{Span, add_scaled, sized};
+use equation::{Argument, Averaged, Model, Moments, Sites, Slope, Term, Variable, reconstruct};
+use lanes::{Span, sized};
 use mesh::GaussRule;
-
-/// The part of a species' size over which a derivative is taken.
-const NUDGE: f64 = 1e-7;
 
 /// One species, as the terms of others read it.
 #[derive(Clone, Debug)]
@@ -111,7 +108,7 @@ impl Coupling {
     /// Sets `gains` and `rates` for the state of all the `species` at `time`.
     pub fn evaluate(&mut self, species: &[SpeciesValues], time: f64) {
         let Self { sites, own, parts, rates, gains, scratch, states, beyond } = self;
-        let (cells, [weights, base, nudged, kept]) = (sites.count(), scratch);
+        let (cells, [weights, of_term, slopes, part]) = (sites.count(), scratch);
         sized(gains, cells).fill(0.0);
         rates.iter_mut().for_each(|(_, rates)| sized(rates, cells).fill(0.0));
         states.resize_with(species.len(), Vec::new);
@@ -128,48 +125,54 @@ impl Coupling {
             }
             for (weight, term, times_u) in &*parts {
                 weight.at(offset, weights);
-                let sample = |states: &[Vec<f64>], out: &mut Vec<f64>| {
-                    sites.sample_among(
-                        term,
-                        offset,
-                        time,
-                        (&states[*own], states),
-                        sized(out, cells),
-                    );
-                    vectorised!(for ((out, weight), u) in
-                        out.iter_mut().zip(&*weights).zip(&states[*own])
-                    {
-                        *out *= if *times_u { weight * u } else { *weight };
+                let (at, u) = ((&states[*own][..], &states[..]), &states[*own][..cells]);
+                sites.sample_among(term, offset, time, at, sized(of_term, cells));
+                let (weights, of_term) = (&mut weights[..cells], &of_term[..cells]);
+                // What multiplies u is also a slope in it.
+                let mut by_u = times_u.then(|| {
+                    let pairs = sized(part, cells).iter_mut().zip(&*weights).zip(of_term);
+                    vectorised!(for ((part, weight), value) in pairs {
+                        *part = share * weight * value;
                     });
-                };
-                sample(states, base);
-                add_scaled(gains, share, base);
+                    &part[..cells]
+                });
+                vectorised!(for cell in 0..cells {
+                    weights[cell] *= if *times_u { share * u[cell] } else { share };
+                    gains[cell] += weights[cell] * of_term[cell];
+                });
                 let read = term.function().species();
-                let is_read = |number: usize| {
-                    read.contains(&number)
-                        || (number == *own && (*times_u || term.depends_on(Variable::U)))
-                };
-                for (number, rates) in rates.iter_mut().filter(|(number, _)| is_read(*number)) {
+                for (number, rates) in rates.iter_mut() {
                     let SpeciesValues { domain, scale, ref values, ref is_limited, .. } =
                         species[*number];
-                    kept.clone_from(&states[*number]);
-                    vectorised!(for state in &mut states[*number] {
-                        let nudge = NUDGE * (1e-2 * scale + state.abs());
-                        *state += if *state + nudge < domain.high { nudge } else { -nudge };
-                    });
-                    sample(states, nudged);
-                    let (moved, beyond) = (&states[*number][..cells], &beyond[*number][..cells]);
-                    vectorised!(for cell in 0..cells {
-                        let rate = share * (nudged[cell] - base[cell]) / (moved[cell] - kept[cell]);
-                        nudged[cell] = rate;
-                        gains[cell] += rate * beyond[cell];
-                    });
-                    // In a limited cell the points move in proportion to the average.
-                    for (cell, _) in is_limited.iter().enumerate().filter(|(_, is)| **is) {
-                        nudged[cell] *= (kept[cell] - domain.low) / (values[cell] - domain.low);
+                    let (states, beyond) = (&states[*number][..cells], &beyond[*number][..cells]);
+                    let mut add = |slopes: &[f64]| {
+                        vectorised!(for cell in 0..cells {
+                            gains[cell] += slopes[cell] * beyond[cell];
+                            rates[cell] += slopes[cell];
+                        });
+                        // In a limited cell the points move in proportion to the average.
+                        for (cell, _) in is_limited.iter().enumerate().filter(|(_, is)| **is) {
+                            rates[cell] += slopes[cell] * (states[cell] - values[cell])
+                                / (values[cell] - domain.low);
+                        }
+                    };
+                    by_u.take_if(|_| number == own).into_iter().for_each(&mut add);
+                    let as_u =
+                        (number == own && term.depends_on(Variable::U)).then_some(Argument::U);
+                    for by in read
+                        .contains(number)
+                        .then_some(Argument::Species(*number))
+                        .into_iter()
+                        .chain(as_u)
+                    {
+                        let (slope, slopes) =
+                            (Slope { by, scale, highest: domain.high }, sized(slopes, cells));
+                        sites.sample_slope((term, slope), (offset, time), at, of_term, slopes);
+                        vectorised!(for (slope, weight) in slopes.iter_mut().zip(&*weights) {
+                            *slope *= weight;
+                        });
+                        add(slopes);
                     }
-                    add_scaled(rates, 1.0, nudged);
-                    std::mem::swap(kept, &mut states[*number]);
                 }
             }
         }

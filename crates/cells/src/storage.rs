@@ -1,14 +1,14 @@
 //! What each cell stores, as a function of the values of u in the cells.
 
-use equation::{Averaged, Error, Model, Moments, Place, Sites, Term, Variable, reconstruct};
+use equation::{
+    Averaged, Error, Model, Moments, Place, Sites, Slope, Term, Variable, boundary_between,
+    reconstruct,
+};
 use lanes::{Span, Whole, add_scaled, all_finite};
 use mesh::GaussRule;
 
 use crate::derivative::Slopes;
 use crate::rising::solve_rising;
-
-/// The part of the range of u over which the slope of a nonlinear storage is taken.
-const NUDGE: f64 = 1e-8;
 
 /// The slope that a level stretch of the storage is given, as a part of the mean one.
 const LEAST_SLOPE: f64 = 1e-9;
@@ -27,15 +27,23 @@ pub struct Storage {
     sites: Sites,
     slopes: Slopes,
     solid: Vec<usize>,
-    /// The storage is `offset` + `linear` u + the sum of `nonlinear`, each a weight times a term in u.
+    /// The storage is `offset` + `linear` u + the sum of `nonlinear`.
     offset: Vec<f64>,
     linear: Moments,
-    nonlinear: Vec<(Moments, Term)>,
+    nonlinear: Vec<Nonlinear>,
     /// The mean slope over the typical range of u. Below `floor`, where a term such as √u is not
     /// defined or u² stops rising, the storage goes on with that slope.
     capacity: Vec<f64>,
     floor: f64,
     scale: f64,
+}
+
+/// A weight times a term in u, and the slope of that term.
+#[derive(Debug)]
+struct Nonlinear {
+    weight: Moments,
+    term: Term,
+    slope: Term,
 }
 
 impl Storage {
@@ -50,10 +58,15 @@ impl Storage {
             let averaged =
                 |term: &Term| Averaged::new(term, sites.clone(), &[0.0]).moments().clone();
             if factor.depends_on(Variable::U) {
-                nonlinear.push((averaged(spatial), factor.clone()));
+                let slope = factor.slope(Slope::in_u(scale));
+                nonlinear.push(Nonlinear {
+                    weight: averaged(spatial),
+                    term: factor.clone(),
+                    slope,
+                });
             } else {
                 if times_u { &mut linear } else { &mut offset }
-                    .add(1.0, &averaged(&spatial.zip(factor, |a, b| a * b)));
+                    .add(1.0, &averaged(&spatial.times(factor)));
             }
         }
         linear.means.resize(cells, 0.0);
@@ -95,20 +108,11 @@ impl Storage {
                     && stored.iter().zip(&at_low).all(|(own, at_low)| own <= at_low)),
             )
         };
-        let (mut inside, mut outside) = (range.low, range.low - 0.1 * self.scale);
+        let outside = range.low - 0.1 * self.scale;
         if is_defined(outside) && is_defined(range.low - 1e-3 * self.scale) {
             return f64::NEG_INFINITY;
         }
-        // The usual edge is 0, which halving would only approach.
-        if (outside..=inside).contains(&0.0) && is_defined(0.0) && !is_defined(-1e-12 * self.scale)
-        {
-            return 0.0;
-        }
-        for _ in 0..50 {
-            let middle = inside.midpoint(outside);
-            *(if is_defined(middle) { &mut inside } else { &mut outside }) = middle;
-        }
-        inside
+        boundary_between(range.low, outside, is_defined)[0]
     }
 
     /// Refuses a storage that does not rise from each of some `levels` of u to the next.
@@ -189,15 +193,7 @@ impl Storage {
         if !self.offset.is_empty() {
             add_scaled(out, 1.0, &self.offset);
         }
-        let mut part = Vec::new();
-        for each @ (_, term) in &self.nonlinear {
-            for (offset, weight) in
-                self.sites.nodes(&GaussRule::new(2), |axis| term.varies_along(axis))
-            {
-                self.sample(each, offset, values, &mut part);
-                add_scaled(out, weight, &part);
-            }
-        }
+        self.add_nonlinear(|each| &each.term, values, out);
         if self.floor.is_finite() {
             let cells = out.iter_mut().zip(values).zip(&self.capacity);
             cells.for_each(|((out, u), capacity)| *out += capacity * (u - self.floor).min(0.0));
@@ -205,10 +201,23 @@ impl Storage {
         self.solid.iter().for_each(|&cell| out[cell] = values[cell]);
     }
 
+    /// Adds the averages of the term or the slope that `pick` gives, of each nonlinear part, where u has these `values`.
+    fn add_nonlinear(&self, pick: fn(&Nonlinear) -> &Term, values: &[f64], out: &mut [f64]) {
+        let mut part = Vec::new();
+        for each in &self.nonlinear {
+            for (offset, weight) in
+                self.sites.nodes(&GaussRule::new(2), |axis| each.term.varies_along(axis))
+            {
+                self.sample((&each.weight, pick(each)), offset, values, &mut part);
+                add_scaled(out, weight, &part);
+            }
+        }
+    }
+
     /// Sets `out` to one nonlinear part at `offset` from the centres, where u has these `values`.
     fn sample(
         &self,
-        (weight, term): &(Moments, Term),
+        (weight, term): (&Moments, &Term),
         offset: [f64; 3],
         values: &[f64],
         out: &mut Vec<f64>,
@@ -252,7 +261,8 @@ impl Storage {
             [(); 4].map(|()| vec![0.0; values.len()]);
         for (offset, share) in self.sites.nodes(&GaussRule::new(2), |_| true) {
             reconstruct(values, &slopes, offset, &mut points);
-            for part in &self.nonlinear {
+            for Nonlinear { weight, term, .. } in &self.nonlinear {
+                let part = (weight, term);
                 self.sample(part, offset, &points, &mut varied);
                 self.sample(part, offset, values, &mut level);
                 add_scaled(&mut varied, -1.0, &level);
@@ -293,19 +303,16 @@ impl Storage {
     pub fn derivative(&self, values: &[f64]) -> Moments {
         let mut derivative = self.linear.clone();
         if !self.is_linear() {
-            let nudge = |u: f64| NUDGE * self.scale + 1e-10 * u.abs();
-            let [below, above] = [-1.0, 1.0].map(|sign| {
-                let mut stored = vec![0.0; values.len()];
-                self.of_constants(
-                    &values.iter().map(|&u| u + sign * nudge(u)).collect::<Vec<_>>(),
-                    &mut stored,
-                );
-                stored
-            });
+            self.add_nonlinear(|each| &each.slope, values, &mut derivative.means);
             for (cell, slope) in derivative.means.iter_mut().enumerate() {
-                *slope = ((above[cell] - below[cell]) / (2.0 * nudge(values[cell])))
-                    .max(LEAST_SLOPE * self.capacity[cell]);
+                let (own, mean) = (self.linear.means[cell], self.capacity[cell]);
+                *slope = if values[cell] < self.floor {
+                    own + mean
+                } else {
+                    slope.max(LEAST_SLOPE * mean)
+                };
             }
+            self.solid.iter().for_each(|&cell| derivative.means[cell] = 1.0);
         }
         derivative
     }

@@ -1,7 +1,7 @@
 //! A plain equation with the speeds and rates of a general one.
 
 use equation::{
-    Boundary, Condition, Derived, Equation, Error, Flux, Model, Product, Term, per_capacity,
+    Boundary, Condition, Derived, Equation, Error, Flux, Model, Product, Slope, Term, per_capacity,
 };
 use lanes::Span;
 
@@ -13,7 +13,7 @@ pub fn surveyed_model(model: &Model, range: Span) -> Result<Model, Error> {
         .storage
         .as_ref()
         .filter(|_| model.has_nonlinear_storage())
-        .map(|storage| storage.slope_in_u(range.scale()));
+        .map(|storage| storage.slope(Slope::in_u(range.scale())));
     // Diffusion acts fastest where the storage rises least, and so does the flow.
     let share = model.storage.as_ref().filter(|_| slope.is_some()).map_or(1.0, |storage| {
         let states = range.with(range.low + range.scale()).samples::<9>();
@@ -28,7 +28,7 @@ pub fn surveyed_model(model: &Model, range: Span) -> Result<Model, Error> {
             .into_iter()
             .fold(1e-3, f64::max)
     });
-    let least_capacity = model.capacity.zip(&share.into(), |mean, share| mean * share);
+    let least_capacity = model.capacity.times(&share.into());
     let mut equation = Equation::new();
     for direction in &model.directions {
         let axis = direction.index;

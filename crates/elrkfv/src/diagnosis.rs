@@ -1,7 +1,7 @@
 //! Naming the cause when no step succeeds, or none soon will.
 
 use control::Update;
-use equation::Error;
+use equation::{Error, Role};
 use lanes::Span;
 
 use crate::species::Species;
@@ -57,10 +57,9 @@ impl Species {
                 return fault;
             }
         }
-        let is_datum = matches!(
-            error,
-            Error::NotFinite { term: "boundary condition" | "velocity" | "diffusivity", .. }
-        );
+        // Growth does not explain a term that is given, so its own message stands.
+        let given = [Role::Side, Role::Velocity, Role::Diffusivity].map(Role::name);
+        let is_datum = matches!(&error, Error::NotFinite { term, .. } if given.contains(term));
         if has_grown && !is_datum { Error::blow_up(highest, peak, time) } else { error }
     }
 }

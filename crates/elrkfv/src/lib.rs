@@ -25,9 +25,11 @@ pub use builder::SolverBuilder;
 pub use control::{Engine, SweepStart};
 pub use coupled_system::CoupledSystem;
 pub use coupling::Coupling;
+#[doc(hidden)]
+pub use equation::Slope;
 pub use equation::{
-    Boundary, Equation, Error, Evaluate, Failure, Flux, Interpolation, Points, Product, Record,
-    Sampled, Term, Variable,
+    Argument, Boundary, Equation, Error, Evaluate, Failure, Flux, Interpolation, Points, Product,
+    Record, Sampled, Term, Variable,
 };
 pub use lanes::{Collective, Reduction};
 pub use lines::Characteristics;

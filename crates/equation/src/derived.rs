@@ -4,10 +4,12 @@ use std::ops::RangeInclusive;
 
 use crate::block::{BLOCK, Block};
 use crate::error::Failure;
-use crate::points::{Points, VARIABLES, Variable};
+use crate::points::{Argument, Points, VARIABLES, Variable};
 use crate::term::{Evaluate, Product, Record, Term};
 
 type Function = dyn Fn(&Points<'_>, &mut [f64]) + Send + Sync;
+type Slopes = dyn Fn(Argument) -> Option<Term> + Send + Sync;
+type Switches = dyn Fn() -> Option<Vec<Term>> + Send + Sync;
 
 /// A term in the making, which passes on all that is known of its parts.
 #[must_use]
@@ -18,6 +20,8 @@ pub struct Derived {
     /// The numbers of the species that it reads.
     species: Vec<usize>,
     products: Option<Vec<Product>>,
+    slopes: Box<Slopes>,
+    switches: Box<Switches>,
 }
 
 impl Derived {
@@ -34,7 +38,13 @@ impl Derived {
             parts.to_vec(),
             Box::new(move |at: &Points<'_>, out: &mut [f64]| function(&parts, at, out)),
         );
-        Self { species: species_of(&listed), parts: listed, function, dependence, products: None }
+        Self::of_parts(listed, function, dependence)
+    }
+
+    fn of_parts(parts: Vec<Term>, function: Box<Function>, dependence: [bool; 5]) -> Self {
+        let (species, slopes, switches) =
+            (species_of(&parts), Box::new(|_| None), Box::new(|| None));
+        Self { parts, function, dependence, species, products: None, slopes, switches }
     }
 
     /// The sum of `products`.
@@ -56,13 +66,49 @@ impl Derived {
                 out.iter_mut().zip(pairs).for_each(|(out, (a, b))| *out += a * b);
             }
         };
-        Self {
-            species: species_of(&parts),
-            parts,
-            function: Box::new(function),
-            dependence,
-            products: Some(products),
-        }
+        let summands = products.clone();
+        let slope = move |by: Argument| {
+            let mut slopes = Vec::new();
+            for Product { spatial, factor, times_u } in &summands {
+                slopes.push(Product::new(spatial.clone(), factor.exact_slope(by)?, *times_u));
+                if *times_u && by == Argument::U {
+                    slopes.push(Product::new(spatial.clone(), factor.clone(), false));
+                }
+            }
+            slopes.retain(|each| !each.factor.is_zero());
+            Some(Self::sum(slopes).term())
+        };
+        let sum = Self::of_parts(parts, Box::new(function), dependence);
+        sum.with_products(products).with_slopes(slope).switching_with_parts()
+    }
+
+    /// Gives it exact slopes.
+    pub(crate) fn with_slopes(
+        self,
+        slopes: impl Fn(Argument) -> Option<Term> + Send + Sync + 'static,
+    ) -> Self {
+        Self { slopes: Box::new(slopes), ..self }
+    }
+
+    /// Says that it reads its parts at its own points, and jumps only where one of them does.
+    fn switching_with_parts(self) -> Self {
+        let parts = self.parts.clone();
+        let switches =
+            move || Some(parts.iter().map(Term::switches).collect::<Option<Vec<_>>>()?.concat());
+        Self { switches: Box::new(switches), ..self }
+    }
+
+    /// Says that it is `make` of its first part, where `make` is linear and does not read the state. Its
+    /// slopes and switches are then `make` of those of that part.
+    pub(crate) fn made_by(
+        self,
+        make: impl Fn(&Term) -> Term + Clone + Send + Sync + 'static,
+    ) -> Self {
+        let (part, again) = (self.parts[0].clone(), make.clone());
+        let switches = move || Some(part.switches()?.iter().map(&again).collect());
+        let part = self.parts[0].clone();
+        Self { switches: Box::new(switches), ..self }
+            .with_slopes(move |by| Some(make(&part.exact_slope(by)?)))
     }
 
     /// Says whether it depends on `variable`, whatever its parts do.
@@ -139,6 +185,14 @@ impl Evaluate for Derived {
         self.species.clone()
     }
 
+    fn slope(&self, by: Argument) -> Option<Term> {
+        (self.slopes)(by)
+    }
+
+    fn switches(&self) -> Option<Vec<Term>> {
+        (self.switches)()
+    }
+
     fn take_failure(&self) -> Option<Failure> {
         self.parts.iter().find_map(|part| part.function().take_failure())
     }
@@ -156,6 +210,9 @@ impl Term {
 
     /// This term with u held at one value.
     pub fn at_state(&self, u: f64) -> Self {
+        if let Some(laid) = &self.laid {
+            return laid.with(&laid.term.at_state(u));
+        }
         let states = [u; BLOCK];
         let held = Derived::new([self], move |[term], at, out| {
             term.evaluate(&Points { u: &states[..out.len()], ..*at }, out);
@@ -172,6 +229,15 @@ impl Term {
             term.evaluate(&Points { own: Some(own), ..*at }, out);
         });
         derived.species.retain(|&number| number != own);
+        let term = self.clone();
+        let slope = move |by: Argument| {
+            let mut slope = term.exact_slope(by)?;
+            if by == Argument::U {
+                slope = slope.plus(&term.exact_slope(Argument::Species(own))?);
+            }
+            Some(slope.as_species(own))
+        };
+        let derived = derived.made_by(move |term| term.as_species(own)).with_slopes(slope);
         derived.depending_on(Variable::U, true).term()
     }
 
@@ -180,6 +246,8 @@ impl Term {
     pub(crate) fn with_species_at(&self, values: &[f64], held: bool) -> Self {
         if !self.reads_species() {
             return self.clone();
+        } else if let Some(laid) = &self.laid {
+            return laid.with(&laid.term.with_species_at(values, held));
         }
         let whole = |term: &Self| {
             let blocks: Vec<Vec<f64>> = values.iter().map(|&value| vec![value; BLOCK]).collect();
@@ -187,9 +255,14 @@ impl Term {
                 let is_replaced = held || at.species.is_empty();
                 term.evaluate(&if is_replaced { at.with_species(&blocks) } else { *at }, out);
             });
+            let values = values.to_vec();
+            let derived = derived.made_by(move |term| term.with_species_at(&values, held));
             if held { Derived { species: Vec::new(), ..derived } } else { derived }
         };
         let product = |each: Product| match each.factor.reads_species() {
+            true if each.factor.laid.is_some() => {
+                Product { factor: each.factor.with_species_at(values, held), ..each }
+            }
             true => Product { factor: whole(&each.factor).term(), ..each },
             false => each,
         };
@@ -197,45 +270,80 @@ impl Term {
         Derived { products, ..whole(self) }.term()
     }
 
-    /// `combine` of this term's value and the `other`'s.
+    /// `combine` of this term's value and the `other`'s. It has no exact slopes.
     #[doc(hidden)]
     pub fn zip(
         &self,
         other: &Self,
         combine: impl Fn(f64, f64) -> f64 + Send + Sync + 'static,
     ) -> Self {
-        let zipped = Derived::new([self, other], move |[one, other], at, out| {
+        self.zipped(other, combine).term()
+    }
+
+    fn zipped(
+        &self,
+        other: &Self,
+        combine: impl Fn(f64, f64) -> f64 + Send + Sync + 'static,
+    ) -> Derived {
+        Derived::new([self, other], move |[one, other], at, out| {
             let others = other.block(at, out.len());
             one.evaluate(at, out);
             out.iter_mut()
                 .zip(&*others)
                 .for_each(|(value, &other)| *value = combine(*value, other));
-        });
-        zipped.term()
+        })
     }
 
-    /// The derivative in u, by a difference over about 1e-6 of `scale`. At the edge of the term's
-    /// domain it is one-sided.
+    /// The sum of this term and the `other`.
     #[doc(hidden)]
-    pub fn slope_in_u(&self, scale: f64) -> Self {
-        let slope = Derived::new([self], move |[term], at, out| {
-            let step = |u: f64| 1e-6 * scale + 1e-9 * u.abs();
-            let at_shift = |sign: f64| {
-                let states: Block = at.u.iter().map(|&u| u + sign * step(u)).collect();
-                term.block(&Points { u: &states, ..*at }, out.len())
-            };
-            let [below, above] = [-1.0, 1.0].map(at_shift);
-            let is_at_edge = below.iter().chain(&*above).any(|value| value.is_nan());
-            let own = if is_at_edge { &at_shift(0.0) } else { &below };
-            for (point, (out, &u)) in out.iter_mut().zip(at.u).enumerate() {
-                *out = match (below[point], above[point]) {
-                    (below, above) if below.is_nan() => (above - own[point]) / step(u),
-                    (below, above) if above.is_nan() => (own[point] - below) / step(u),
-                    (below, above) => (above - below) / (2.0 * step(u)),
-                };
-            }
+    pub fn plus(&self, other: &Self) -> Self {
+        if self.is_zero() || other.is_zero() {
+            return if self.is_zero() { other } else { self }.clone();
+        }
+        let [one, two] = [self, other].map(Self::clone);
+        let slope = move |by| Some(one.exact_slope(by)?.plus(&two.exact_slope(by)?));
+        self.zipped(other, |a, b| a + b).with_slopes(slope).switching_with_parts().term()
+    }
+
+    /// The product of this term and the `other`.
+    #[doc(hidden)]
+    pub fn times(&self, other: &Self) -> Self {
+        if let Some(laid) = self.laid.as_ref().filter(|_| !other.varies_in_space()) {
+            return laid.with(&laid.term.times(other));
+        }
+        let [one, two] = [self, other].map(Self::clone);
+        let slope = move |by| {
+            let pairs = [(one.exact_slope(by)?, &two), (two.exact_slope(by)?, &one)].into_iter();
+            let parts = pairs
+                .filter(|(slope, _)| !slope.is_zero())
+                .map(|(slope, other)| slope.times(other));
+            Some(parts.fold(0.0.into(), |sum: Self, part| sum.plus(&part)))
+        };
+        self.zipped(other, |a, b| a * b).with_slopes(slope).switching_with_parts().term()
+    }
+
+    /// This term where u is the value of `state`, which must read no species.
+    #[doc(hidden)]
+    pub fn of(&self, state: &Self) -> Self {
+        let composed = Derived::new([self, state], |[term, state], at, out| {
+            term.evaluate(&Points { u: &state.block(at, out.len()), ..*at }, out);
         });
-        if self.depends_on(Variable::U) { slope.term() } else { 0.0.into() }
+        let [outer, inner] = [self, state].map(Self::clone);
+        let slope = move |by| {
+            let slope = outer.exact_slope(by)?.of(&inner);
+            Some(match by {
+                Argument::U => slope.times(&inner.exact_slope(by)?),
+                _ => slope,
+            })
+        };
+        let [outer, inner] = [self, state].map(Self::clone);
+        let switches = move || {
+            let own = outer.switches()?.iter().map(|switch| switch.of(&inner)).collect();
+            Some([inner.switches()?.to_vec(), own].concat())
+        };
+        let reads_u = self.depends_on(Variable::U) && state.depends_on(Variable::U);
+        let composed = Derived { switches: Box::new(switches), ..composed }.with_slopes(slope);
+        composed.depending_on(Variable::U, reads_u).term()
     }
 }
 
@@ -250,7 +358,7 @@ mod tests {
             Product::new(root.at_state(4.0), 3.0.into(), true),
             Product::new(1.0.into(), root.clone(), false),
         ]);
-        let term = sum.term().slope_in_u(1.0).zip(&2.0.into(), |a, b| a / b);
+        let term = sum.term().slope(crate::Slope::in_u(1.0)).zip(&2.0.into(), |a, b| a / b);
         let along: Vec<f64> = (1..600).map(f64::from).collect();
         let mut values = along.clone();
         term.evaluate(&Points::new(0, &along, [0.0; 3], 0.0, &along), &mut values);
@@ -261,6 +369,5 @@ mod tests {
                 .all(|(value, x)| (value / (3.0 * x + 0.25 * x.sqrt()) - 1.0).abs() < 1e-6)
         );
         assert_eq!(VARIABLES.map(|each| term.depends_on(each)), [true, false, false, false, true]);
-        assert!((root.slope_in_u(1.0).at(0.0, [1.0; 3], 0.0) - 1e3).abs() < 1e-9);
     }
 }

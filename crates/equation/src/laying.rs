@@ -159,7 +159,7 @@ impl Layer<'_> {
         }
         let cells = (0..self.grid.cells()).step_by((self.grid.cells() / 16) | 1);
         let positions: Vec<_> = cells.map(|cell| self.grid.centre(cell)).collect();
-        with_ramps(term, ramp, self.typical.range, &positions)
+        with_ramps(term, ramp, self.typical.range, (&positions, self.typical.time))
     }
 
     /// The storage, the capacity and whether the one is the other times u. Sets the scale.
@@ -177,7 +177,11 @@ impl Layer<'_> {
             Some(Storage::Capacity(capacity)) => ("capacity", capacity, times_u(capacity)),
             Some(Storage::Function(storage)) => ("storage", storage, storage.clone()),
         };
-        given.check(what, self.grid, what == "storage")?;
+        given.check(
+            what,
+            self.grid,
+            matches!(self.equation.storage, Some(Storage::Function(_))),
+        )?;
         if given.depends_on(Variable::T) || given.reads_species() {
             return Err(Error::invalid(what, "it must not depend on time or on another species"));
         }

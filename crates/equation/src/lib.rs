@@ -5,6 +5,7 @@ extern crate lanes;
 
 mod agreement;
 mod averaged;
+mod bisection;
 mod block;
 mod boundary;
 mod closures;
@@ -16,6 +17,7 @@ mod error;
 mod jump;
 mod laying;
 mod mapping;
+mod metric_arrays;
 mod model;
 mod moments;
 mod points;
@@ -23,11 +25,15 @@ mod ramps;
 mod reaction;
 mod sampled;
 mod sites;
+mod slope;
 mod source;
+mod switches;
 mod tally;
 mod term;
 
 pub use averaged::Averaged;
+#[doc(hidden)]
+pub use bisection::boundary_between;
 pub use block::Block;
 pub use boundary::{Boundary, Condition};
 pub use derived::Derived;
@@ -38,11 +44,15 @@ pub use error::{Error, Failure, Place};
 pub use jump::Jump;
 pub use laying::Typical;
 pub use mapping::per_capacity;
+#[doc(hidden)]
+pub use model::Role;
 pub use model::{Model, NamedTerm};
 pub use moments::{Moments, reconstruct};
-pub use points::{Points, Variable};
+pub use points::{Argument, Points, Variable};
 pub use sampled::{Interpolation, Sampled};
 pub use sites::Sites;
+#[doc(hidden)]
+pub use slope::Slope;
 pub use source::CellSource;
 pub use tally::Tally;
 pub use term::{Evaluate, Product, Record, Term, TermId};

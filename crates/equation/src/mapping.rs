@@ -17,6 +17,25 @@ pub(crate) struct Mapping {
     pub(crate) scale: f64,
 }
 
+/// A term in true space, and the weight and the scale that it has in the uniform coordinates.
+pub(crate) struct Laid {
+    pub(crate) term: Term,
+    pub(crate) metric: Arc<Metric>,
+    pub(crate) weight: Weight,
+    pub(crate) scale: f64,
+}
+
+impl Laid {
+    /// Another `term` in true space, laid alike.
+    pub(crate) fn with(&self, term: &Term) -> Term {
+        self.mapping().weighted(term, self.weight)
+    }
+
+    fn mapping(&self) -> Mapping {
+        Mapping { metric: Some(Arc::clone(&self.metric)), scale: self.scale }
+    }
+}
+
 impl Mapping {
     /// A value of u, or anything else that is no part of a balance.
     pub(crate) fn value(&self, term: &Term) -> Term {
@@ -32,16 +51,21 @@ impl Mapping {
         if term.is_zero() || (self.metric.is_none() && scale == 1.0) {
             return term.clone();
         }
+        let whole = |term: &Term, products| self.whole(term, (weight, scale), products);
         let product = |Product { spatial, factor, times_u }| match factor.varies_in_space() {
-            true => Product::new(spatial, self.whole(&factor, weight, scale).term(), times_u),
-            false => Product::new(self.whole(&spatial, weight, scale).term(), factor, times_u),
+            true => Product::new(spatial, whole(&factor, None), times_u),
+            false => Product::new(whole(&spatial, None), factor, times_u),
         };
-        let products = term.products().into_iter().map(product).collect();
-        self.whole(term, weight, scale).with_products(products).term()
+        whole(term, Some(term.products().into_iter().map(product).collect()))
     }
 
-    fn whole(&self, term: &Term, weight: Weight, scale: f64) -> Derived {
-        let metric = self.metric.clone();
+    fn whole(
+        &self,
+        term: &Term,
+        (weight, scale): (Weight, f64),
+        products: Option<Vec<Product>>,
+    ) -> Term {
+        let (metric, mapping) = (self.metric.clone(), self.clone());
         let derived = Derived::new([term], move |[term], at, out| {
             match &metric {
                 Some(metric) => evaluate(metric, term, weight, at, out),
@@ -49,12 +73,36 @@ impl Mapping {
             }
             out.iter_mut().for_each(|value| *value *= scale);
         });
-        derived.also_along(|axis| {
-            self.metric.as_ref().is_some_and(|metric| metric.varies_along(weight, axis))
-        })
+        let derived =
+            derived.made_by(move |term| mapping.times(term, weight, scale)).also_along(|axis| {
+                self.metric.as_ref().is_some_and(|metric| metric.varies_along(weight, axis))
+            });
+        let mut mapped = products.into_iter().fold(derived, Derived::with_products).term();
+        mapped.laid = self
+            .metric
+            .clone()
+            .map(|metric| Arc::new(Laid { term: term.clone(), metric, weight, scale }));
+        mapped
     }
 }
 
+impl Term {
+    /// This term, in the uniform coordinates of `metric`, over a `weight` of that. It is internal to elrkfv.
+    #[doc(hidden)]
+    pub fn over_weight(&self, metric: &Arc<Metric>, weight: Weight) -> Self {
+        if let Some(laid) = &self.laid {
+            return laid.mapping().weighted(&laid.term, laid.weight.over(weight));
+        }
+        let metric = Arc::clone(metric);
+        let derived = Derived::new([self], move |[term], at, out| {
+            term.evaluate(at, out);
+            metric.weigh(weight.inverse(), (at.axis, at.along), at.position, out);
+        });
+        derived.term()
+    }
+}
+
+/// For points that lie anywhere, as on traced paths. [`Sites`](crate::Sites) use arrays instead.
 fn evaluate(metric: &Metric, term: &Term, weight: Weight, at: &Points<'_>, out: &mut [f64]) {
     let along: Block;
     let mut points = *at;
@@ -93,16 +141,48 @@ pub fn per_capacity(grid: &Grid, term: &Term, capacity: &Term) -> Term {
         };
         [limit(0).unwrap_or(f64::NEG_INFINITY), limit(1).unwrap_or(f64::INFINITY)]
     });
-    let ratio = Derived::new([term, capacity], move |[term, capacity], at, out| {
-        let inside = |axis: usize, x: f64| x.max(limits[axis][0]).min(limits[axis][1]);
-        let along: Block = at.along.iter().map(|&x| inside(at.axis, x)).collect();
-        let mut points = Points { along: &along, ..*at };
-        points.position = std::array::from_fn(|axis| inside(axis, at.position[axis]));
-        let capacities = capacity.block(&points, out.len());
-        term.evaluate(&points, out);
+    read_within(&ratio(term, capacity), limits)
+}
+
+/// `term` over `capacity`, or 0 where either is. The volume that both may hold cancels beforehand.
+fn ratio(term: &Term, capacity: &Term) -> Term {
+    if let (Some(above), Some(below)) = (&term.laid, &capacity.laid) {
+        let (weight, scale) = (above.weight.over(below.weight), above.scale / below.scale);
+        return above.mapping().times(&ratio(&above.term, &below.term), weight, scale);
+    }
+    let derived = Derived::new([term, capacity], |[term, capacity], at, out| {
+        let capacities = capacity.block(at, out.len());
+        term.evaluate(at, out);
         for (value, &capacity) in out.iter_mut().zip(&*capacities) {
             *value = if *value == 0.0 || capacity == 0.0 { 0.0 } else { *value / capacity };
         }
     });
-    ratio.term()
+    let capacity = capacity.clone();
+    if capacity.depends_on_state() {
+        derived
+    } else {
+        derived.made_by(move |term| ratio(term, &capacity))
+    }
+    .term()
+}
+
+/// `term`, read no further out on each axis than its `limits`.
+fn read_within(term: &Term, limits: [[f64; 2]; 3]) -> Term {
+    if !(0..3).any(|axis| term.varies_along(axis) && limits[axis].iter().any(|end| end.is_finite()))
+    {
+        return term.clone();
+    } else if let Some(laid) = &term.laid {
+        // The metric keeps its own distance from a pole.
+        let in_true_space = std::array::from_fn(|axis| {
+            limits[axis].map(|end| laid.metric.true_coordinate(axis, end))
+        });
+        return laid.with(&read_within(&laid.term, in_true_space));
+    }
+    let derived = Derived::new([term], move |[term], at, out| {
+        let inside = |axis: usize, x: f64| x.max(limits[axis][0]).min(limits[axis][1]);
+        let along: Block = at.along.iter().map(|&x| inside(at.axis, x)).collect();
+        let position = std::array::from_fn(|axis| inside(axis, at.position[axis]));
+        term.evaluate(&Points { along: &along, position, ..*at }, out);
+    });
+    derived.made_by(move |term| read_within(term, limits)).term()
 }

@@ -10,11 +10,41 @@ use crate::error::Error;
 use crate::points::Variable;
 use crate::term::Term;
 
+/// The part that a term plays in the equation. It is internal to elrkfv.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Source,
+    Storage,
+    Velocity,
+    Flux,
+    Diffusivity,
+    ContactResistance,
+    Side,
+}
+
+impl Role {
+    /// What errors call such a term.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Source => "source",
+            Self::Storage => "storage",
+            Self::Velocity => "velocity",
+            Self::Flux => "flux",
+            Self::Diffusivity => "diffusivity",
+            Self::ContactResistance => "contact resistance",
+            Self::Side => "boundary condition",
+        }
+    }
+}
+
 /// A term with the name that errors give it, and the side that it lives on, if any.
 #[non_exhaustive]
 pub struct NamedTerm<'a> {
     /// What the term is, such as "source".
     pub name: &'static str,
+    #[doc(hidden)]
+    pub role: Role,
     /// The term.
     pub term: &'a Term,
     /// The direction, and 0 for its lower side or 1 for its upper.
@@ -146,18 +176,24 @@ impl Model {
 
     /// Every term, boundary data included.
     pub fn terms(&self) -> Vec<NamedTerm<'_>> {
-        let inner = |name, term, may_use_u| NamedTerm { name, term, side: None, may_use_u };
+        let inner = |role: Role, term, may_use_u| NamedTerm {
+            name: role.name(),
+            role,
+            term,
+            side: None,
+            may_use_u,
+        };
         let mut terms: Vec<_> = self
             .source
             .iter()
             .chain(&self.coupling)
-            .map(|term| inner("source", term, true))
+            .map(|term| inner(Role::Source, term, true))
             .collect();
-        terms.extend(self.storage.iter().map(|term| inner("storage", term, true)));
+        terms.extend(self.storage.iter().map(|term| inner(Role::Storage, term, true)));
         for direction in &self.directions {
             if let Some(flux) = &direction.flux {
-                let name = if flux.is_linear() { "velocity" } else { "flux" };
-                terms.extend(flux.terms().map(|term| inner(name, term, !flux.is_linear())));
+                let role = if flux.is_linear() { Role::Velocity } else { Role::Flux };
+                terms.extend(flux.terms().map(|term| inner(role, term, !flux.is_linear())));
             }
             let cross = direction.cross_diffusivities.iter().map(|(_, term)| term);
             let diffusivities = direction
@@ -166,16 +202,19 @@ impl Model {
                 .or(direction.diffusivity.as_ref())
                 .into_iter()
                 .chain(cross);
-            terms.extend(diffusivities.map(|term| inner("diffusivity", term, true)));
+            terms.extend(diffusivities.map(|term| inner(Role::Diffusivity, term, true)));
             terms.extend(
-                direction.contacts.iter().map(|(_, term)| inner("contact resistance", term, false)),
+                direction
+                    .contacts
+                    .iter()
+                    .map(|(_, term)| inner(Role::ContactResistance, term, false)),
             );
             for (side, condition) in direction.conditions().enumerate() {
                 let (side, is_flux) = (
                     (side < 2).then_some((direction, side)),
                     matches!(condition, Condition::Flux(_)),
                 );
-                let datum = |term| NamedTerm { side, ..inner("boundary condition", term, is_flux) };
+                let datum = |term| NamedTerm { side, ..inner(Role::Side, term, is_flux) };
                 terms.extend(condition.terms().map(datum));
             }
         }

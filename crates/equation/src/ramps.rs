@@ -6,7 +6,7 @@ use lanes::Span;
 
 use crate::block::Block;
 use crate::derived::Derived;
-use crate::points::{Points, Variable};
+use crate::points::{Argument, Points};
 use crate::term::{Product, Term};
 
 /// How a jump is bridged. Widths are parts of the range of u.
@@ -18,19 +18,26 @@ pub(crate) enum Ramp {
     Across(f64),
 }
 
-/// Jumps are looked for in this many parts of the range, and as many that double in width beyond each end.
-const PARTS: i32 = 16;
+/// Jumps are looked for in this many parts of the range, and in so many that double in width beyond each end.
+const PARTS: usize = 64;
+const DOUBLINGS: i32 = 16;
 
-/// `term` with a `ramp` for each jump in u that it has at any of the `positions`, in or near `range`.
-pub(crate) fn with_ramps(term: &Term, ramp: Ramp, range: Span, positions: &[[f64; 3]]) -> Term {
+/// `term` with a `ramp` for each jump in u that it has at `time` at any of the `positions`, in or near `range`.
+pub(crate) fn with_ramps(
+    term: &Term,
+    ramp: Ramp,
+    range: Span,
+    (positions, time): (&[[f64; 3]], f64),
+) -> Term {
+    let beyond = (0..DOUBLINGS).map(|doublings| range.width() * 2.0_f64.powi(doublings - 6));
+    let below = beyond.clone().rev().map(|distance| range.low - distance);
+    let above = beyond.map(|distance| range.high + distance);
+    let states: Vec<f64> = below.chain(range.samples::<{ PARTS + 1 }>()).chain(above).collect();
     let mut has_jumps = false;
     let ramped = term.products().into_iter().map(|Product { spatial, factor, times_u }| {
         let count = if factor.varies_in_space() { positions.len() } else { 1 };
-        let positions = &positions[..if factor.depends_on(Variable::U) { count } else { 0 }];
-        let mut ramps: Vec<Span> = positions
-            .iter()
-            .flat_map(|&at| ramps(|u| factor.at(u, at, 0.0), ramp, range))
-            .collect();
+        let jumps = positions[..count].iter().flat_map(|&at| factor.jumps(&states, at, time));
+        let mut ramps: Vec<Span> = jumps.map(|jump| ramp.over(jump, range)).collect();
         ramps.sort_by(|a, b| a.low.total_cmp(&b.low));
         ramps.dedup();
         has_jumps |= !ramps.is_empty();
@@ -40,55 +47,53 @@ pub(crate) fn with_ramps(term: &Term, ramp: Ramp, range: Span, positions: &[[f64
     if has_jumps { ramped.term() } else { term.clone() }
 }
 
-fn ramps(function: impl Fn(f64) -> f64, ramp: Ramp, range: Span) -> Vec<Span> {
-    let beyond = (0..PARTS).map(|doublings| range.width() * 2.0_f64.powi(doublings - 6));
-    let inside =
-        (0..=PARTS).map(|part| range.low + range.width() * f64::from(part) / f64::from(PARTS));
-    let below = beyond.clone().rev().map(|distance| range.low - distance);
-    let ends: Vec<f64> = below.chain(inside).chain(beyond.map(|d| range.high + d)).collect();
-    let bridge = |pair: &[f64]| {
-        let ([mut low, mut high], [mut below, mut above]) =
-            ([pair[0], pair[1]], [pair[0], pair[1]].map(&function));
-        let whole = above - below;
-        while low < low.midpoint(high) && low.midpoint(high) < high {
-            let (middle, value) = (low.midpoint(high), function(low.midpoint(high)));
-            match (value - below).abs() > (above - value).abs() {
-                true => (high, above) = (middle, value),
-                false => (low, below) = (middle, value),
-            }
-            let rounding = 1e-9 * above.abs();
-            ((above - below).abs() > (1e-3 * whole.abs()).max(rounding)).then_some(())?;
-        }
+impl Ramp {
+    /// The values of u that this ramp covers, for a `jump` between two neighbouring numbers.
+    fn over(self, Span { low, high }: Span, range: Span) -> Span {
         // The threshold as it was written has the fewer digits, and keeps the store that it was given.
         let is_low_written = format!("{low:e}").len() <= format!("{high:e}").len();
-        let (threshold, [before, after]) = match ramp {
-            Ramp::Beside(width) if is_low_written => (low, [0.0, width]),
-            Ramp::Beside(width) => (high, [width, 0.0]),
-            Ramp::Across(width) => (low, [width / 2.0; 2]),
+        let (threshold, [before, after]) = match self {
+            Self::Beside(width) if is_low_written => (low, [0.0, width]),
+            Self::Beside(width) => (high, [width, 0.0]),
+            Self::Across(width) => (low, [width / 2.0; 2]),
         };
-        Some(Span {
-            low: threshold - before * range.width(),
-            high: threshold + after * range.width(),
-        })
-    };
-    ends.windows(2).filter_map(bridge).collect()
+        Span { low: threshold - before * range.width(), high: threshold + after * range.width() }
+    }
 }
 
 fn straight_across(term: Term, ramp: Span) -> Term {
-    let straight = Derived::new([&term], move |[term], at, out| {
-        term.evaluate(at, out);
-        let is_on_ramp = |u: &f64| ramp.low < *u && *u < ramp.high;
+    let straight = on_ramp([&term, &term], ramp, move |u, [below, above]| {
+        below + (u - ramp.low) / ramp.width() * (above - below)
+    });
+    let slope = move |by: Argument| {
+        let slope = term.exact_slope(by).filter(|_| by == Argument::U)?;
+        Some(
+            on_ramp([&slope, &term], ramp, move |_, [below, above]| (above - below) / ramp.width())
+                .term(),
+        )
+    };
+    straight.with_slopes(slope).term()
+}
+
+/// The first of two terms, but on the `ramp`. There it is `bridge` of u and of the second at the ramp's ends.
+fn on_ramp(
+    terms: [&Term; 2],
+    ramp: Span,
+    bridge: impl Fn(f64, [f64; 2]) -> f64 + Send + Sync + 'static,
+) -> Derived {
+    Derived::new(terms, move |[elsewhere, jumping], at, out| {
+        elsewhere.evaluate(at, out);
+        let is_on_ramp = |u: &f64| (ramp.low..=ramp.high).contains(u);
         if !at.u.iter().any(is_on_ramp) {
             return;
         }
-        let [below, above] = [ramp.low, ramp.high]
-            .map(|end| term.block(&Points { u: &Block::filled(end, out.len()), ..*at }, out.len()));
-        for (point, u) in at.u.iter().enumerate().filter(|(_, u)| is_on_ramp(u)) {
-            out[point] =
-                below[point] + (u - ramp.low) / ramp.width() * (above[point] - below[point]);
+        let [below, above] = [ramp.low, ramp.high].map(|end| {
+            jumping.block(&Points { u: &Block::filled(end, out.len()), ..*at }, out.len())
+        });
+        for (point, &u) in at.u.iter().enumerate().filter(|(_, u)| is_on_ramp(u)) {
+            out[point] = bridge(u, [below[point], above[point]]);
         }
-    });
-    straight.term()
+    })
 }
 
 #[cfg(test)]
@@ -96,22 +101,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_jump_becomes_a_ramp_that_leaves_its_threshold_alone_and_a_root_stays() {
+    fn a_jump_becomes_a_ramp_that_leaves_its_threshold_alone() {
         let range = Span { low: 260.0, high: 270.0 };
         let ramped = |storage: fn(f64) -> f64| {
             let term = with_ramps(
                 &Term::of_state(move |u, [_], _| storage(u)),
                 Ramp::Beside(1e-4),
                 range,
-                &[[0.0; 3]],
+                (&[[0.0; 3]], 0.0),
             );
             [273.1495, 273.15, 273.1505, 280.0].map(|u| (term.at(u, [0.0; 3], 0.0) - u).round())
         };
         assert_eq!(ramped(|u| u + 80.0 * f64::from(u > 273.15)), [0.0, 0.0, 40.0, 80.0]);
         assert_eq!(ramped(|u| u + 80.0 * f64::from(u >= 273.15)), [40.0, 80.0, 80.0, 80.0]);
-        assert_eq!(
-            ramps(|u| u.max(0.0).powf(0.3), Ramp::Across(0.1), Span { low: 0.0, high: 1.0 }),
-            []
-        );
     }
 }

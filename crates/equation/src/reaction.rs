@@ -11,9 +11,6 @@ use crate::{Moments, Sites, Term};
 /// The lattice spacing, as a power of 2 times the solution's scale.
 const FINENESS: i32 = -24;
 
-/// The intervals in which jumps are searched for.
-const INTERVALS: usize = 64;
-
 /// How far toward a jump or an end of the domain a cell's Gauss points may reach.
 const REACH: f64 = 0.9;
 
@@ -150,38 +147,4 @@ impl Reaction {
         let weights = whole.span(&self.weight.means);
         times.iter().map(|&time| weights.times(self.term.at(level, [0.0; 3], time))).collect()
     }
-}
-
-/// The values of u in `range` at which `term` jumps at `position`, to within `spacing`.
-pub(crate) fn jumps(
-    term: &Term,
-    position: [f64; 3],
-    time: f64,
-    range: Span,
-    spacing: f64,
-) -> Vec<f64> {
-    let states: [f64; INTERVALS + 1] = range.samples();
-    let mut values = states;
-    let along = [position[0]; INTERVALS + 1];
-    term.evaluate(&crate::Points::new(0, &along, position, time, &states), &mut values);
-    let change = |index: usize| values.get(index..).and_then(|v| Some(v.get(1)? - v[0]));
-    let locate = |index: usize| {
-        // The trend of the smooth part would hide a small jump.
-        let beside = [index.wrapping_sub(1), index + 1].into_iter().filter_map(change);
-        let trend = beside.min_by(|a, b| a.abs().total_cmp(&b.abs()))?;
-        let size = change(index)? - trend;
-        if !(size.abs() > trend.abs().max(1e-12 * values[index].abs()) && size.is_finite()) {
-            return None;
-        }
-        let (mut ends, mut at) =
-            ([states[index], states[index + 1]], [values[index], values[index + 1]]);
-        while ends[1] - ends[0] > spacing.max(1e-14 * ends[0].abs()) {
-            let middle = ends[0].midpoint(ends[1]);
-            let value = term.at(middle, position, time);
-            let upper = usize::from((value - at[0]).abs() > (at[1] - value).abs());
-            (ends[upper], at[upper]) = (middle, value);
-        }
-        ((at[1] - at[0]).abs() > 0.1 * size.abs()).then_some(ends[0].midpoint(ends[1]))
-    };
-    (0..INTERVALS).filter_map(locate).collect()
 }

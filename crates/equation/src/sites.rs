@@ -5,7 +5,9 @@ use std::sync::Arc;
 use lanes::{Whole, add_scaled, all_finite, fill_chunks};
 use mesh::{Axis, Field, GaussRule, Grid};
 
-use crate::{Moments, Points, Term, Variable};
+use crate::mapping::Laid;
+use crate::metric_arrays::MetricArrays;
+use crate::{Moments, Points, Slope, Term, Variable};
 
 /// Gauss points that miss this part of a site's average say nothing of its slopes.
 const UNRESOLVED: f64 = 0.01;
@@ -23,6 +25,7 @@ pub struct Sites {
     chosen: Option<Arc<[usize]>>,
     /// The owners, if the planes of the lattice are those of a grid.
     planes: Whole,
+    metric: MetricArrays,
 }
 
 impl Sites {
@@ -35,13 +38,20 @@ impl Sites {
                 (0..grid.shape()[index]).map(|cell| centre(axis, cell)).collect()
             })
         });
-        Self { centres, extents, chosen: None, planes: grid.whole().clone() }
+        Self {
+            centres,
+            extents,
+            chosen: None,
+            planes: grid.whole().clone(),
+            metric: MetricArrays::default(),
+        }
     }
 
     /// These sites, cut by the planes at `coordinates` on `axis`.
     #[must_use]
     pub fn on_planes(mut self, axis: usize, coordinates: Vec<f64>) -> Self {
         (self.centres[axis], self.extents[axis]) = (coordinates, None);
+        self.metric = MetricArrays::default();
         if axis == 0 {
             self.planes = Whole::default();
         }
@@ -115,10 +125,15 @@ impl Sites {
 
     /// The centre of the site with this number.
     pub fn centre(&self, site: usize) -> [f64; 3] {
+        let indices = self.indices(site);
+        std::array::from_fn(|axis| self.centres[axis][indices[axis]])
+    }
+
+    /// The place in the lattice of the site with this number.
+    fn indices(&self, site: usize) -> [usize; 3] {
         let ([_, ny, nz], site) =
             (self.shape(), self.chosen.as_ref().map_or(site, |chosen| chosen[site]));
-        let indices = [site / (ny * nz), site / nz % ny, site % nz];
-        std::array::from_fn(|axis| self.centres[axis][indices[axis]])
+        [site / (ny * nz), site / nz % ny, site % nz]
     }
 
     /// The offsets from a site's centre, in its widths, and the weights of `rule` applied along
@@ -155,49 +170,115 @@ impl Sites {
         term: &Term,
         offset: [f64; 3],
         time: f64,
-        (states, species): (&[f64], &[Vec<f64>]),
+        states: (&[f64], &[Vec<f64>]),
         out: &mut [f64],
     ) {
-        let shift: [f64; 3] = std::array::from_fn(|axis| {
-            self.extents[axis].map_or(0.0, |a| offset[axis] * a.width())
+        self.fill(term, (offset, time), states, out, |term, at, _, out| term.evaluate(at, out));
+    }
+
+    /// The same for a `slope` of the term, whose `values` there may be given to save work. See
+    /// [`Term::evaluate_slope`].
+    #[doc(hidden)]
+    pub fn sample_slope(
+        &self,
+        (term, slope): (&Term, Slope),
+        (offset, time): ([f64; 3], f64),
+        states: (&[f64], &[Vec<f64>]),
+        values: &[f64],
+        out: &mut [f64],
+    ) {
+        // The slope is taken before the metric is applied, and the values have it already.
+        let values = if term.laid.is_some() { &[] } else { values };
+        self.fill(term, (offset, time), states, out, |term, at, first, out| {
+            term.evaluate_slope(
+                slope,
+                at,
+                values.get(first..first + out.len()).unwrap_or_default(),
+                out,
+            );
         });
-        if self.chosen.is_some() && term.varies_in_space() {
-            for (site, out) in out.chunks_mut(1).enumerate() {
-                let (centre, u) = (self.centre(site), states.get(site..=site).unwrap_or_default());
-                let position: [f64; 3] = std::array::from_fn(|axis| centre[axis] + shift[axis]);
-                term.evaluate(
-                    &Points {
-                        axis: 0,
-                        along: &position[..1],
-                        position,
-                        time,
-                        u,
-                        species,
-                        first: site,
-                        own: None,
-                    },
+    }
+
+    /// Has `read` fill `out` from `term`, a row of sites at a time. It is told the number of the first.
+    fn fill(
+        &self,
+        term: &Term,
+        (offset, time): ([f64; 3], f64),
+        (states, species): (&[f64], &[Vec<f64>]),
+        out: &mut [f64],
+        read: impl Fn(&Term, &Points<'_>, usize, &mut [f64]) + Sync,
+    ) {
+        let shift =
+            |axis: usize| self.extents[axis].map_or(0.0, |each| offset[axis] * each.width());
+        let by_rows = |term: &Term, coordinates: [&[f64]; 3], out: &mut [f64]| {
+            self.for_each_row(term.varies_in_space(), out, |axis, first, out| {
+                let indices = self.indices(first);
+                let position = std::array::from_fn(|axis| coordinates[axis][indices[axis]]);
+                let along = coordinates[axis][indices[axis]..].get(..out.len()).unwrap_or_default();
+                let u = states.get(first..first + out.len()).unwrap_or_default();
+                read(
+                    term,
+                    &Points { species, first, ..Points::new(axis, along, position, time, u) },
+                    first,
                     out,
                 );
+            });
+        };
+        let Some(Laid { term, metric, weight, scale }) = term.laid.as_deref() else {
+            let shifted =
+                |axis: usize| Vec::from_iter(self.centres[axis].iter().map(|x| x + shift(axis)));
+            return by_rows(term, [0, 1, 2].map(shifted).each_ref().map(Vec::as_slice), out);
+        };
+        let arrays = [0, 1, 2].map(|axis| {
+            self.metric.along(metric, (*weight, axis, shift(axis)), &self.centres[axis])
+        });
+        by_rows(term, arrays.each_ref().map(|each| &each.true_coordinates[..]), out);
+        // A term need not be defined inside a solid.
+        if !all_finite(out) {
+            for (site, value) in out.iter_mut().enumerate().filter(|(_, value)| !value.is_finite())
+            {
+                let centre = self.centre(site);
+                if metric.is_solid_at(std::array::from_fn(|axis| centre[axis] + shift(axis))) {
+                    *value = 0.0;
+                }
             }
-            return;
         }
+        self.multiply(*scale, arrays.each_ref().map(|each| &each.factors[..]), out);
+    }
+
+    /// Calls `visit` with an axis, and with the number of the first site and the part of `out` of each row
+    /// along that. Unless their positions `matter`, any sites will do as a row.
+    fn for_each_row(
+        &self,
+        matter: bool,
+        out: &mut [f64],
+        visit: impl Fn(usize, usize, &mut [f64]) + Sync,
+    ) {
         let axis = self.shape().iter().rposition(|&count| count > 1).unwrap_or(0);
-        let along: Vec<f64> = self.centres[axis].iter().map(|x| x + shift[axis]).collect();
-        let row = if term.varies_in_space() { along.len() } else { out.len() };
+        let row = match (matter, &self.chosen) {
+            (false, _) => out.len(),
+            (true, Some(_)) => 1,
+            (true, None) => self.shape()[axis],
+        };
         fill_chunks(out, |mut site, mut chunk| {
             while let Some(out) = chunk.split_off_mut(..(row - site % row).min(chunk.len()))
                 && !out.is_empty()
             {
-                let centre = self.centre(site);
-                let position = std::array::from_fn(|axis| centre[axis] + shift[axis]);
-                let along = along.get(site % row..site % row + out.len()).unwrap_or_default();
-                let u = states.get(site..site + out.len()).unwrap_or_default();
-                term.evaluate(
-                    &Points { axis, along, position, time, u, species, first: site, own: None },
-                    out,
-                );
+                visit(axis, site, out);
                 site += out.len();
             }
+        });
+    }
+
+    /// Multiplies the value at each site by `scale`, and by its one of the `factors` along each axis.
+    fn multiply(&self, scale: f64, factors: [&[f64]; 3], values: &mut [f64]) {
+        self.for_each_row(true, values, |axis, first, values| {
+            let indices = self.indices(first);
+            let others = (0..3).filter(|&other| other != axis);
+            let fixed =
+                others.fold(scale, |product, other| product * factors[other][indices[other]]);
+            let pairs = values.iter_mut().zip(&factors[axis][indices[axis]..]);
+            pairs.for_each(|(value, factor)| *value *= fixed * factor);
         });
     }
 
@@ -270,8 +351,36 @@ impl Sites {
         moments
     }
 
-    /// None if the sites are points, or the term is not finite.
+    /// None if the sites are points, or the term is not finite. Along an axis on which only the metric
+    /// varies, its means are known, and nothing is searched for.
     fn adaptive_means(&self, term: &Term, time: f64, resolution: usize) -> Option<Vec<f64>> {
+        let (mut cut, mut factors) = (self.clone(), self.shape().map(|count| vec![1.0; count]));
+        for (axis, extent) in self.extents.iter().enumerate() {
+            if let (Some(extent), Some(laid)) = (extent, &term.laid)
+                && !laid.term.varies_along(axis)
+                && let Some(means) =
+                    laid.metric.mean_factors(laid.weight, axis, &self.centres[axis])
+            {
+                let plane = extent.centre(extent.cells() / 2);
+                let on_plane = laid.metric.factor(laid.weight, axis, plane);
+                factors[axis] = means.into_iter().map(|mean| mean / on_plane).collect();
+                cut = cut.on_planes(axis, vec![plane]);
+            }
+        }
+        if cut.extents == self.extents {
+            return self.searched_means(term, time, resolution);
+        }
+        let means = match cut.extents {
+            [None, None, None] => cut.gauss_moments(term, time, &GaussRule::new(1)).means,
+            _ => cut.searched_means(term, time, resolution)?,
+        };
+        let mut means =
+            self.spread(&cut, Moments { means, ..Moments::default() }, &Whole::default()).means;
+        self.multiply(1.0, factors.each_ref().map(Vec::as_slice), &mut means);
+        Some(means)
+    }
+
+    fn searched_means(&self, term: &Term, time: f64, resolution: usize) -> Option<Vec<f64>> {
         let axes: Vec<usize> = (0..3).filter(|&axis| self.extents[axis].is_some()).collect();
         let grid = Grid::new(self.extents.into_iter().flatten()).ok()?;
         let grid = if axes[0] == 0 { grid.held_as(&self.planes) } else { grid };
@@ -345,6 +454,47 @@ mod tests {
         assert!((moments.means[site] - 38.0).abs() < 1e-13);
         assert!((moments.slopes[0][site] - 30.0).abs() < 1e-13);
         assert!(moments.slopes[1].is_empty() && moments.slopes[2].is_empty());
+    }
+
+    #[test]
+    fn arrays_of_the_metric_give_what_single_points_do_and_the_true_volumes() {
+        let axes = [Axis::new(0.0..360.0, 12), Axis::new(-90.0..90.0, 9), Axis::new(0.0..1e4, 5)];
+        let globe = Grid::new(axes).unwrap().with_geometry(mesh::Geometry::EARTH).unwrap();
+        let grid = globe
+            .with_stretch(1, |s| s * (1.0 + s) / 2.0)
+            .unwrap()
+            .with_stretch(2, |s| s * s)
+            .unwrap();
+        let mapping = crate::mapping::Mapping { metric: grid.metric().cloned(), scale: 0.5 };
+        let (sites, term) =
+            (Sites::cells(&grid.uniform()), Term::new(|[x, y, z], _| x + y * y + z));
+        for sites in [
+            sites.clone(),
+            sites.clone().only(&[3, 200, 7]),
+            Sites::lower_faces(&grid.uniform(), 1),
+        ] {
+            let laid = mapping.weighted(&term, mesh::Weight::VOLUME.per_length(0).per_length(0));
+            let mut values = vec![0.0; sites.count()];
+            for offset in [0.3, -0.2, 0.3] {
+                sites.sample(&laid, [offset, 0.0, 0.0], 0.0, &[], &mut values);
+                for (site, value) in values.iter().enumerate() {
+                    let [x, y, z] = sites.centre(site);
+                    assert!(
+                        (value - laid.at(0.0, [x + 30.0 * offset, y, z], 0.0)).abs()
+                            <= 1e-14 * value
+                    );
+                }
+            }
+        }
+        // A layer that is a tenth of the first cell along x is searched for, and the volumes multiply it.
+        let layer = Term::new(|[x, _, _], _| f64::from(x < 3.0))
+            .independent_of(&[Variable::Y, Variable::Z]);
+        let volumes = grid.relative_volumes();
+        for (term, part) in [(1.0.into(), 1.0), (layer, 0.1)] {
+            let means =
+                sites.adaptive(&mapping.weighted(&term, mesh::Weight::VOLUME), 0.0, 1 << 10).means;
+            assert!((0..45).all(|cell| (means[cell] / volumes[cell] / part - 0.5).abs() < 1e-9));
+        }
     }
 
     #[test]

@@ -4,11 +4,14 @@ use lanes::{Span, Whole, add_scaled, sized};
 use mesh::{GaussRule, Grid};
 
 use crate::averaged::resolving_rule;
-use crate::reaction::{Reaction, States, jumps};
+use crate::reaction::{Reaction, States};
 use crate::{Averaged, Model, Moments, Product, Sites, Term, Variable};
 
 /// The places at which a reaction that varies in space is searched for jumps in u.
 const SEARCHED: usize = 16;
+
+/// The values of u at which it is sampled there.
+const SAMPLES: usize = 65;
 
 /// The growth of the range of u after which the source is examined again.
 const OUTGROWN: f64 = 4.0;
@@ -86,14 +89,15 @@ impl CellSource {
         let scale = range.width().max(1e-4 * range.magnitude());
         (self.states, self.range) = (States::new(domain, scale), range);
         let reach = range.width().max(0.1 * range.magnitude()).max(1e-280);
-        let searched = Span { low: range.low - reach, high: range.high + reach };
+        let searched =
+            Span { low: range.low - reach, high: range.high + reach }.samples::<SAMPLES>();
         let (entire, mut found) = (self.grid.entire(), Vec::new());
         for Reaction { term, .. } in &self.reactions {
             let places = if term.varies_in_space() { SEARCHED } else { 1 };
             for place in 0..places {
                 let site = (0.618_034 * place as f64).fract() * entire.cells() as f64;
                 let position = entire.centre(site as usize);
-                found.extend(jumps(term, position, time, searched, self.states.spacing()));
+                found.extend(term.jumps(&searched, position, time).iter().map(|jump| jump.low));
             }
         }
         found.sort_unstable_by(f64::total_cmp);

@@ -8,7 +8,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use mesh::{Field, Grid};
 
 use crate::error::{Error, Failure};
-use crate::points::{Points, VARIABLES, Variable};
+use crate::mapping::Laid;
+use crate::points::{Argument, Points, VARIABLES, Variable};
+use crate::slope::Known;
 
 /// A function that works on whole slices, such as a parsed formula. See [`Term::custom`].
 pub trait Evaluate: Send + Sync {
@@ -44,6 +46,19 @@ pub trait Evaluate: Send + Sync {
     /// The numbers of the species that the function reads with [`Points::species`].
     fn species(&self) -> Vec<usize> {
         Vec::new()
+    }
+
+    /// The exact derivative `by` u, or by a species that the function reads. That of a jump is 0. If
+    /// there is none, the solver takes differences.
+    fn slope(&self, _by: Argument) -> Option<Term> {
+        None
+    }
+
+    /// Functions that are constant in u but for steps, one of which changes wherever this function
+    /// jumps with u: such as `sign(u - 1)` for `if(u > 1, a, b)`. An empty list says that it never does.
+    /// If there is no list, the solver searches samples, and can miss a jump that is small or soon undone.
+    fn switches(&self) -> Option<Vec<Term>> {
+        None
     }
 
     /// Why an evaluation has failed since this was last asked. A function that fails gives NaN, and the
@@ -98,6 +113,9 @@ pub struct Term {
     /// The coordinates that a closure takes.
     pub(crate) dimensions: Option<usize>,
     id: TermId,
+    pub(crate) known: Arc<Known>,
+    /// What it was made from, if it is a term in true space times a weight of the metric.
+    pub(crate) laid: Option<Arc<Laid>>,
 }
 
 /// Equal only for a term and its clones, so that what is computed from a term can be kept.
@@ -129,7 +147,8 @@ impl Term {
         static MADE: AtomicU64 = AtomicU64::new(0);
         let id = TermId(MADE.fetch_add(1, Ordering::Relaxed));
         let reads_species = !function.species().is_empty();
-        Self { function: Arc::new(function), dependence, reads_species, dimensions: None, id }
+        let (function, known) = (Arc::new(function), Arc::default());
+        Self { function, dependence, reads_species, dimensions: None, id, known, laid: None }
     }
 
     /// Promises that the value does not change with these variables, which saves the solver work.

@@ -6,18 +6,20 @@ use crate::operation::Binary::{self, Add, Divide, Multiply, Subtract};
 use crate::operation::Unary;
 use std::f64::consts::{FRAC_2_SQRT_PI, LN_10};
 
-/// Adds the derivative of `root` to the graph. The derivative of a jump is taken as 0.
-pub(crate) fn differentiate(graph: &mut Graph, root: Id, variable: Variable) -> Id {
+/// Adds the derivative of `root` `by` a variable or a field to the graph. The derivative of a jump is taken as 0.
+pub(crate) fn differentiate(graph: &mut Graph, root: Id, by: Node) -> Id {
     let (zero, one) = (graph.constant(0.0), graph.constant(1.0));
     let mut rules = Rules { graph, zero, one, slopes: Vec::new(), may_be_steep: Vec::new() };
+    let mut varying: Vec<bool> = Vec::new();
     for id in 0..=root {
         let node = rules.graph.nodes()[id];
-        let varies = rules.graph.dependence(id) & variable.bit() != 0;
+        let varies = node == by || node.operands().any(|operand| varying[operand]);
+        varying.push(varies);
         let is_root = matches!(node, Node::Unary(Unary::Sqrt, _) | Node::Binary(Binary::Power, ..));
         let inherits = node.operands().any(|operand| rules.may_be_steep[operand]);
         rules.may_be_steep.push(varies && (is_root || inherits));
         let slope = match node {
-            Node::Variable(_) if varies => one,
+            _ if node == by => one,
             Node::Unary(operation, a) if varies => rules.unary(operation, id, a),
             Node::Binary(operation, a, b) if varies => rules.binary(operation, id, a, b),
             Node::Select(test, a, b) => rules.graph.select(test, rules.slopes[a], rules.slopes[b]),

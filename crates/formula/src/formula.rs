@@ -6,6 +6,7 @@ use crate::line::Inputs;
 use crate::operation::Binary;
 use crate::products::{Part, expand};
 use crate::program::Program;
+use crate::switches::switches;
 use crate::{Error, Line, Variable};
 
 /// A formula, ready to evaluate. It comes from [`Definitions::parse`](crate::Definitions::parse), or from [`str::parse`].
@@ -109,11 +110,30 @@ impl Formula {
                 variable.name()
             )));
         }
+        self.derivative_by(Node::Variable(variable))
+    }
+
+    /// The same in the [field](crate::Definitions::with_field) with this `number`.
+    pub fn derivative_in_field(&self, number: usize) -> Result<Self, Error> {
+        self.derivative_by(Node::Field(u32::try_from(number).unwrap_or(u32::MAX)))
+    }
+
+    fn derivative_by(&self, by: Node) -> Result<Self, Error> {
         let mut graph = self.graph.clone();
-        let slope = differentiate(&mut graph, self.root, variable);
+        let slope = differentiate(&mut graph, self.root, by);
         let (graph, slope) = graph.extract(slope);
         graph.check_size("the derivative of the formula")?;
         Ok(Self::new(&graph, slope))
+    }
+
+    /// Formulas that are constant but for steps, one of which changes wherever this one jumps with u or
+    /// with a field. There are none if it cannot jump, and no list if they would be too many to be of use.
+    ///
+    /// They come innermost first. Between two changes of those before it, each mostly changes one way only.
+    pub fn switches(&self) -> Option<Vec<Self>> {
+        let mut graph = self.graph.clone();
+        let switches = switches(&mut graph, self.root)?;
+        Some(switches.into_iter().map(|switch| Self::new(&graph, switch)).collect())
     }
 
     /// Whether the formula is `variable` times something free of it, which is then the derivative.

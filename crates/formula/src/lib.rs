@@ -12,6 +12,7 @@ mod parse;
 mod products;
 mod program;
 mod run;
+mod switches;
 mod token;
 mod variable;
 

@@ -98,3 +98,19 @@ fn a_given_function_counts_as_its_variables() {
         given.parse("map", &[Variable::X]).is_ok() && given.parse("gauge", &[Variable::X]).is_err()
     );
 }
+
+#[test]
+fn a_derivative_in_a_field_holds_the_other_fields() {
+    let formula = parse("rate*x + b^2 + u*sqrt(a - 3)^3", None);
+    let slopes = [0, 1, 2].map(|number| value(&formula.derivative_in_field(number).unwrap()));
+    assert_eq!(slopes, [7.5, 14.5, 0.0]);
+}
+
+#[test]
+fn only_a_formula_that_can_jump_with_the_state_has_switches() {
+    let count = |text: &str| parse(text, None).switches().unwrap().len();
+    let continuous = ["u/(1 + u)", "abs(u) + max(a, 0)^0.5", "u*(x > 1)*floor(t)"];
+    assert_eq!(continuous.map(count), [0; 3]);
+    let jumping = ["u > 1", "if(a < x, 1, 0)", "sign(u)", "mod(u, 2)", "0 < u < 1"];
+    assert_eq!(jumping.map(count), [1, 1, 1, 1, 2]);
+}

@@ -1,6 +1,8 @@
 //! Terms as functions of w, what a unit box stores beyond that of a level of u.
 
-use equation::{Block, Derived, Direction, Flux, Model, Product, Term, Variable, per_capacity};
+use equation::{
+    Block, Derived, Direction, Flux, Model, Product, Slope, Term, Variable, per_capacity,
+};
 use lanes::Span;
 
 use crate::inverse::inverse;
@@ -31,7 +33,7 @@ impl Carried<'_> {
     pub(crate) fn of_value(&self, value: &Term) -> Term {
         let level = self.level;
         match self.nonlinear_storage() {
-            Some(storage) => at_state(storage, value),
+            Some(storage) => storage.of(value),
             None => {
                 value.zip(&self.model.capacity, move |value, capacity| capacity * (value - level))
             }
@@ -47,7 +49,7 @@ impl Carried<'_> {
                 let terms = [&self.per_capacity(storage), &scaled];
                 inverse(terms, (self.range, self.floor), self.model.point([0.41, 0.57, 0.33]))
             }
-            None => scaled.zip(&level.into(), |u, level| u + level),
+            None => scaled.plus(&level.into()),
         }
     }
 
@@ -59,7 +61,7 @@ impl Carried<'_> {
         let products = term.products();
         let is_affine = products.iter().all(|each| !each.parts().1.depends_on(Variable::U));
         if !is_affine || self.nonlinear_storage().is_some() {
-            return at_state(term, &self.u());
+            return term.of(&self.u());
         }
         let of_w = |product: &Product| {
             let (spatial, factor, times_u) = product.parts();
@@ -68,7 +70,7 @@ impl Carried<'_> {
             }
             let mut parts = vec![Product::new(self.per_capacity(spatial), factor.clone(), true)];
             if self.level != 0.0 {
-                let at_level = spatial.zip(&self.level.into(), |spatial, level| spatial * level);
+                let at_level = spatial.times(&self.level.into());
                 parts.push(Product::new(at_level, factor.clone(), false));
             }
             parts
@@ -88,7 +90,7 @@ impl Carried<'_> {
         let (function, floor) =
             (flux.function().cloned().unwrap_or_else(|| times_u(flux.speed())), self.floor);
         let defined = times_u(&1.0.into()).zip(&floor.into(), f64::max);
-        let slope = at_state(&storage.slope_in_u(self.range.scale()), &defined);
+        let slope = storage.slope(Slope::in_u(self.range.scale())).of(&defined);
         Flux::nonlinear(
             self.of_w(&function),
             self.of_w(&per_capacity(&self.model.true_grid, flux.speed(), &slope)),
@@ -99,28 +101,14 @@ impl Carried<'_> {
     pub(crate) fn compression(&self) -> Term {
         let along =
             |direction: &Direction| Some(derivative(direction.flux.as_ref()?.speed(), direction));
-        let divergence = self
-            .model
-            .directions
-            .iter()
-            .filter_map(along)
-            .reduce(|sum, each| sum.zip(&each, |a, b| a + b));
+        let divergence =
+            self.model.directions.iter().filter_map(along).reduce(|sum, each| sum.plus(&each));
         times_u(&self.per_capacity(&divergence.unwrap_or_else(|| 0.0.into())))
     }
 }
 
 fn times_u(factor: &Term) -> Term {
     Derived::sum(vec![Product::new(1.0.into(), factor.clone(), true)]).term()
-}
-
-/// `term` where u is the value of `state`.
-fn at_state(term: &Term, state: &Term) -> Term {
-    let composed = Derived::new([term, state], |[term, state], at, out| {
-        let (states, mut points) = (state.block(at, out.len()), *at);
-        points.u = &states;
-        term.evaluate(&points, out);
-    });
-    composed.depending_on(Variable::U, state.depends_on(Variable::U)).term()
 }
 
 /// The derivative of `term` along `direction`: that of the quartic through five points, which near a

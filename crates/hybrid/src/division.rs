@@ -80,9 +80,7 @@ pub(crate) fn divide(
     }
     let own = model.source.as_ref().filter(|_| takes_source).map(|source| carried.of_w(source));
     let compression = (model.is_advective && !is_solenoidal).then(|| carried.compression());
-    if let Some(source) =
-        own.into_iter().chain(compression).reduce(|sum, each| sum.zip(&each, |a, b| a + b))
-    {
+    if let Some(source) = own.into_iter().chain(compression).reduce(|sum, each| sum.plus(&each)) {
         equation = equation.source(source);
     }
     Ok(Division { on_lines: Model::new(&equation, &model.grid)?, rest })

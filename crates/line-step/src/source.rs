@@ -1,6 +1,6 @@
 //! The source, integrated over the moving cells by Gauss quadrature.
 
-use equation::{Term, Variable};
+use equation::{Points, Slope, Term, Variable};
 use lanes::{add_scaled, sized, sum};
 use mesh::GaussRule;
 use weno_ao::Weno;
@@ -20,7 +20,6 @@ pub(crate) struct Source {
     states: Vec<f64>,
     along: Vec<f64>,
     values: Vec<f64>,
-    nudged: [Vec<f64>; 2],
     slopes: Vec<f64>,
     are_nodes_fixed: bool,
     /// Whether `gains` will do for the rest of the step.
@@ -78,18 +77,13 @@ impl Source {
             window.sample(source, sites, states, &mut self.along, &mut self.values);
             add_scaled(&mut self.gains, share * weight, &self.values);
             if is_reaction {
-                let [nudged, values] = self.nudged.each_mut().map(|buffer| sized(buffer, cells));
-                vectorised!(for (nudged, &state) in nudged.iter_mut().zip(states) {
-                    let nudge = 1e-8 * scale + 1e-11 * state.abs() + 1e-290;
-                    *nudged =
-                        if state + nudge < domain.high { state + nudge } else { state - nudge };
-                });
-                window.evaluate(source, &self.along, nodes.time, nudged, values);
-                let (slopes, before) = (sized(&mut self.slopes, cells), &self.values[..]);
-                for_lanes!(lanes in cells => slopes {
-                    let change = lanes.load(values) - lanes.load(before);
-                    lanes.store(change / (lanes.load(nudged) - lanes.load(states)), slopes);
-                });
+                let at =
+                    Points::new(window.axis(), &self.along, window.position, nodes.time, states);
+                let (slope, slopes) = (
+                    Slope { highest: domain.high, ..Slope::in_u(scale) },
+                    sized(&mut self.slopes, cells),
+                );
+                source.evaluate_slope(slope, &at, &self.values, slopes);
                 add_scaled(&mut self.rates, share * weight, slopes);
             }
         }

@@ -1,6 +1,7 @@
 //! Lengths, areas and volumes on a grid whose cells are not equal boxes.
 
 use crate::axis::Axis;
+use crate::gauss::GaussRule;
 use crate::geometry::Geometry;
 use crate::stretch::Stretch;
 
@@ -38,6 +39,14 @@ impl Weight {
     pub fn per_length(mut self, axis: usize) -> Self {
         self.lengths[axis] += 1;
         self
+    }
+
+    /// This weight over the `other`. It is internal to elrkfv.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn over(self, other: Self) -> Self {
+        let lengths = std::array::from_fn(|axis| self.lengths[axis] - other.lengths[axis]);
+        Self { volume: self.volume - other.volume, lengths }
     }
 
     /// 1 over this weight.
@@ -92,6 +101,33 @@ impl Metric {
         let mut factor = [1.0];
         self.apply_factor(weight, axis, &[uniform], &mut factor);
         factor[0]
+    }
+
+    /// That factor at each of the coordinates `along` the axis. It is internal to elrkfv.
+    #[doc(hidden)]
+    pub fn factors(&self, weight: Weight, axis: usize, along: &[f64]) -> Vec<f64> {
+        let mut factors = vec![1.0; along.len()];
+        self.apply_factor(weight, axis, along, &mut factors);
+        factors
+    }
+
+    /// The means of that factor over the cells with these `centres`, unless it divides by a length that
+    /// varies, and so may be too steep for a fixed rule. It is internal to elrkfv.
+    #[doc(hidden)]
+    pub fn mean_factors(&self, weight: Weight, axis: usize, centres: &[f64]) -> Option<Vec<f64>> {
+        let divides = self.is_stretched(axis) && weight.volume < weight.lengths[axis];
+        if divides || self.girth_power(weight, axis) < 0 {
+            return None;
+        }
+        // The volume of a stretched sphere has degree 14 in each cell.
+        let (rule, mut means) = (GaussRule::new(8), vec![0.0; centres.len()]);
+        for (node, share) in rule.nodes().iter().zip(rule.weights()) {
+            let along: Vec<f64> =
+                centres.iter().map(|centre| centre + node * self.axes[axis].width()).collect();
+            let factors = self.factors(weight, axis, &along);
+            means.iter_mut().zip(factors).for_each(|(mean, factor)| *mean += share * factor);
+        }
+        Some(means)
     }
 
     /// Multiplies `values` by that factor, at the coordinates `along` the axis.
@@ -180,6 +216,8 @@ fn scale(values: &mut [f64], along: &[f64], power: i32, base: impl Fn(f64) -> f6
         0 => {}
         1 => pairs.for_each(|(value, &x)| *value *= base(x)),
         -1 => pairs.for_each(|(value, &x)| *value /= base(x)),
+        2 => pairs.for_each(|(value, &x)| *value *= base(x).powi(2)),
+        -2 => pairs.for_each(|(value, &x)| *value /= base(x).powi(2)),
         _ => pairs.for_each(|(value, &x)| *value *= base(x).powi(power)),
     }
 }

@@ -1,6 +1,6 @@
 //! Watching one term at a few points through time.
 
-use equation::{Model, NamedTerm, Points, Term};
+use equation::{Model, NamedTerm, Points, Term, boundary_between};
 use lanes::Span;
 
 /// Points on a line of probes, and in all.
@@ -183,11 +183,8 @@ impl<'a> Probe<'a> {
         }
     }
 
-    fn zero(&self, mut span: [f64; 2], before: f64) -> f64 {
-        for _ in 0..48 {
-            let middle = span[0].midpoint(span[1]);
-            span[usize::from(self.read(middle)[0] * before.signum() < 0.0)] = middle;
-        }
-        span[1]
+    fn zero(&self, [start, end]: [f64; 2], before: f64) -> f64 {
+        let has_turned = |time: f64| self.read(time)[0] * before.signum() < 0.0;
+        boundary_between(end, start, has_turned)[0]
     }
 }

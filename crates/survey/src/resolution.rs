@@ -1,8 +1,6 @@
 //! Sentences that say where the grid plainly misses the physics, and what to do about it.
 
-use equation::{
-    Condition, Derived, Direction, Evaluate, Jump, Model, Place, Points, Sites, Term, Variable,
-};
+use equation::{Condition, Direction, Evaluate, Jump, Model, Place, Points, Sites, Term, Variable};
 use lanes::Span;
 use mesh::{AXIS_NAMES, Axis, Grid, Weight};
 
@@ -188,21 +186,14 @@ fn layered_cell(model: &Model, direction: &Direction, term: &Term, time: f64) ->
     model.whole.first_cell(found)
 }
 
-/// A `diffusivity` along `axis`, without what the widths of stretched cells make of it.
-fn in_true_lengths(model: &Model, axis: usize, diffusivity: &Term) -> Term {
-    let Some(metric) = model.true_grid.metric().cloned() else { return diffusivity.clone() };
-    let squared = Weight::ONE.per_length(axis).per_length(axis).inverse();
-    let derived = Derived::new([diffusivity], move |[term], at, out| {
-        term.evaluate(at, out);
-        metric.weigh(squared, (at.axis, at.along), at.position, out);
-    });
-    derived.term()
-}
-
 fn material_layer(model: &Model, direction: &Direction, time: f64) -> Option<String> {
-    let diffusivity =
-        direction.diffusivity.as_ref().filter(|term| term.varies_along(direction.index))?;
-    let diffusivity = &in_true_lengths(model, direction.index, diffusivity);
+    let (axis, diffusivity) = (direction.index, direction.diffusivity.as_ref()?);
+    // What the widths of stretched cells make of D is no layer.
+    let per_area = Weight::ONE.per_length(axis).per_length(axis);
+    let in_true_lengths =
+        model.true_grid.metric().map(|metric| diffusivity.over_weight(metric, per_area));
+    let diffusivity = Some(in_true_lengths.as_ref().unwrap_or(diffusivity))
+        .filter(|term| term.varies_along(axis))?;
     let resistivity = Term::custom(Reciprocal(diffusivity.clone()));
     [("low", &resistivity), ("high", diffusivity)].into_iter().find_map(|(kind, term)| {
         let cell = layered_cell(model, direction, term, time)?;

@@ -2,7 +2,7 @@
 //!
 //! No error estimate can see a pulse that a step leaps over, so the whole run is scanned first.
 
-use equation::{CellSource, Condition, Flux, Model, NamedTerm, Record, Variable};
+use equation::{CellSource, Condition, Flux, Model, NamedTerm, Record, Role, Slope, Variable};
 use lanes::Span;
 
 use crate::probe::{Piece, Probe, Scan};
@@ -67,7 +67,7 @@ impl Signals {
                 signals.follow(&record, &mut cuts);
             }
             // Only the stages sample a source, and its errors are errors in the mass.
-            let urgency = if named.name == "source" { 2.0 } else { 1.0 };
+            let urgency = if named.role == Role::Source { 2.0 } else { 1.0 };
             let first_factor = signals.tracks.len();
             // Where one factor jumps or changes sign, the factors built on it may have a pulse.
             for factor in &factors {
@@ -91,7 +91,7 @@ impl Signals {
             }
             // Only at u = 0 is a reaction's value all forcing.
             let is_forcing =
-                named.name == "source" && (!model.has_reaction() || range.magnitude() == 0.0);
+                named.role == Role::Source && (!model.has_reaction() || range.magnitude() == 0.0);
             let response = if is_forcing {
                 source_response
             } else {
@@ -275,10 +275,9 @@ fn source_response(model: &Model, range: Span, [start, end]: [f64; 2], damping: 
     let Some(source) = model.source.as_ref().filter(|_| model.has_reaction()) else {
         return 1.0 / (1.0 + damping * (end - start));
     };
-    let (point, nudge) = (model.point([0.41, 0.57, 0.33]), (1e-6 * range.magnitude()).max(1e-9));
-    let slope = |time: f64| {
-        (source.at(range.high + nudge, point, time) - source.at(range.high, point, time)) / nudge
-    };
+    let (point, slope) =
+        (model.point([0.41, 0.57, 0.33]), source.slope(Slope::in_u(range.scale())));
+    let slope = |time: f64| slope.at(range.high, point, time);
     let rate =
         [start, start.midpoint(end), end].map(slope).into_iter().filter(|rate| rate.is_finite());
     LEFT_BY_REACTION

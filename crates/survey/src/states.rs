@@ -1,6 +1,6 @@
 //! The values that u takes, and how the terms behave over them.
 
-use equation::{Condition, Error, Flux, Model, Points, Term, Variable};
+use equation::{Condition, Error, Flux, Model, Points, Term, Variable, boundary_between};
 use lanes::{Span, all_finite};
 
 use crate::speeds::Speeds;
@@ -96,15 +96,11 @@ pub(crate) fn domain(model: &Model, term: &Term, range: Span, time: f64) -> Span
         |u: f64| scattered(model, term).all(|position| !term.at(u, position, time).is_nan());
     let reach = 0.1 * range.width().max(1e-6 * range.magnitude()).max(1e-300);
     let edge = |outward: f64, end: f64| {
-        let (mut inside, mut outside) = (range.middle(), end + outward * reach);
+        let (inside, outside) = (range.middle(), end + outward * reach);
         if is_defined(outside) || !is_defined(inside) {
             return outward * f64::INFINITY;
         }
-        for _ in 0..80 {
-            let middle = inside + (outside - inside) / 2.0;
-            *(if is_defined(middle) { &mut inside } else { &mut outside }) = middle;
-        }
-        inside
+        boundary_between(inside, outside, is_defined)[0]
     };
     Span { low: edge(-1.0, range.low), high: edge(1.0, range.high) }
 }
@@ -139,15 +135,8 @@ pub(crate) fn short_of_poles(
         let flip = values
             .windows(2)
             .position(|pair| outward * pair[0] < 0.0 && outward * pair[1] > 0.0)?;
-        let [mut inside, mut outside] = [states[flip], states[flip + 1]];
-        for _ in 0..30 {
-            let middle = inside.midpoint(outside);
-            *(if outward * source.at(middle, position, time) < 0.0 {
-                &mut inside
-            } else {
-                &mut outside
-            }) = middle;
-        }
+        let attracts = |u: f64| outward * source.at(u, position, time) < 0.0;
+        let [inside, _] = boundary_between(states[flip], states[flip + 1], attracts);
         (source.at(inside, position, time).abs() > 1e3 * values[flip].abs())
             .then(|| states[flip.saturating_sub(1)])
     };

@@ -231,14 +231,28 @@ impl Spaces {
     /// Among several species that shows in the trace or the determinant of the cell's matrix, unless
     /// there are more than two, and the disturbances that grow come in pairs.
     pub(crate) fn cell_that_outgrows(&self, allowed: f64) -> Option<Vec<f64>> {
+        self.cell_that_outgrows_despite(allowed, &[])
+    }
+
+    /// The same, where the cell would do so even if all that it exchanges with its neighbours were lost.
+    pub(crate) fn cell_that_runs_away(&self, allowed: f64) -> Option<Vec<f64>> {
+        self.cell_that_outgrows(allowed)?;
+        let losses: Vec<_> = self.list.iter().map(Space::exchange_rates).collect();
+        self.cell_that_outgrows_despite(allowed, &losses)
+    }
+
+    fn cell_that_outgrows_despite(&self, allowed: f64, losses: &[Vec<f64>]) -> Option<Vec<f64>> {
         let place = |cell: usize| self.model().place_of(cell);
-        if let [space] = &self.list[..] {
+        if let ([space], []) = (&self.list[..], losses) {
             let (rate, cell) = space.fastest_growth();
             return (rate > allowed || rate.is_nan())
                 .then(|| place(self.whole().first_cell(cell).unwrap_or_default()));
         }
         let (count, own, mut found) = (self.list.len(), self.whole().own_cells(self.cells()), None);
         self.for_each_block(allowed, |cell, block| {
+            for (species, losses) in losses.iter().enumerate() {
+                block[species * (count + 1)] += losses[cell].max(0.0);
+            }
             let trace: f64 = self
                 .list
                 .iter()

@@ -1,6 +1,6 @@
 //! One implicit stage: S(y) = known + (J y + f)/shift, by Newton's method where it is nonlinear.
 
-use equation::{Error, Tally};
+use equation::{Error, Role, Tally};
 use lanes::{combine, fill_chunks, sized};
 
 use crate::error_decay::ErrorFilters;
@@ -91,12 +91,9 @@ impl StageSolver {
             self.filters.fill_with(ErrorFilters::default);
         }
         outcome.map(drop).map_err(|error| match error {
-            // A poor iterate can leave a term's domain, so a shorter step is worth trying.
-            Error::NotFinite { term, position, .. } if self.depends_on_state(term) => {
-                Error::unstable(position, time)
-            }
+            // A poor iterate can make D negative, so a shorter step is worth trying.
             Error::NegativeDiffusivity { position, .. }
-                if self.depends_on_state("diffusivity") && is_near =>
+                if is_near && self.has_nonlinear_diffusivity() =>
             {
                 Error::unstable(position, time)
             }
@@ -104,16 +101,9 @@ impl StageSolver {
         })
     }
 
-    /// Whether any term with this `name` is nonlinear.
-    fn depends_on_state(&self, name: &str) -> bool {
-        self.spaces.list.iter().any(|space| match name {
-            "source" => space.source.is_nonlinear() || space.coupling.is_some(),
-            _ => space
-                .model
-                .terms()
-                .iter()
-                .any(|each| each.name == name && each.term.depends_on_state()),
-        })
+    fn has_nonlinear_diffusivity(&self) -> bool {
+        let mut terms = self.spaces.list.iter().flat_map(|space| space.model.terms());
+        terms.any(|each| each.role == Role::Diffusivity && each.term.depends_on_state())
     }
 
     /// Turns the guess `y` into the solution, and leaves the equations linearised about it. There is one

@@ -154,6 +154,12 @@ impl Unsplit {
             let inverse = 1.0 / method.gamma();
             combine(sized(&mut own[0], entries), 0.0, &[(inverse, held), (-inverse, known)]);
         }
+        // Fast reactions have a second root, past the end of a reactant, from which a cell would run away.
+        if implicit.spaces.is_coupled()
+            && let Some(place) = implicit.spaces.cell_that_runs_away(implicit.system.shift())
+        {
+            return Err(Error::unstable(place, step.start));
+        }
         let in_mass = tallies
             .into_iter()
             .zip(&self.implicit.spaces.list)

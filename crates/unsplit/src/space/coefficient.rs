@@ -1,7 +1,7 @@
 //! A term on some faces, and the state about which the equation is linearised.
 
 use cells::SpeciesValues;
-use equation::{Averaged, Error, Model, Moments, Sites, Term};
+use equation::{Averaged, Error, Model, Moments, Role, Sites, Term};
 use lanes::{Span, all_finite};
 
 use super::nonlinear::{FaceStates, Patch};
@@ -80,10 +80,11 @@ impl Coefficient {
     }
 }
 
-/// Refuses `values` of the term `name` on `sites` that are not all finite.
+/// Refuses `values` on `sites` of the terms in a `role`, unless they are all finite. A poor iterate can leave
+/// the domain of a term that depends on it, so then a shorter step is worth trying.
 pub(super) fn check_finite(
     model: &Model,
-    name: &'static str,
+    role: Role,
     (sites, values): (&Sites, &[f64]),
     time: f64,
 ) -> Result<(), Error> {
@@ -91,5 +92,14 @@ pub(super) fn check_finite(
         return Ok(());
     }
     let site = values.iter().position(|value| !value.is_finite()).unwrap_or_default();
-    Err(Error::not_finite(name, model.place(sites.centre(site)), time))
+    let place = model.place(sites.centre(site));
+    let is_nonlinear = match role {
+        Role::Source => model.has_nonlinear_source() || model.coupling.is_some(),
+        _ => model.terms().iter().any(|each| each.role == role && each.term.depends_on_state()),
+    };
+    Err(if is_nonlinear {
+        Error::unstable(place, time)
+    } else {
+        Error::not_finite(role.name(), place, time)
+    })
 }

@@ -4,8 +4,8 @@
 //! the value at which the law and diffusion agree, and the closure keeps its order however stiff the law is.
 //! Coupled species all read the values that their cells extrapolate to, so that what one loses another gains.
 
-use equation::Term;
-use lanes::{Span, largest_magnitude};
+use equation::{Argument, Slope, Term};
+use lanes::largest_magnitude;
 
 use super::closure::{Behind, Closure};
 use super::nonlinear::{FaceStates, Patch, sample_where_defined};
@@ -13,8 +13,7 @@ use super::stencils::gradient_from_face;
 
 const MOST_ITERATIONS: usize = 40;
 
-/// The part of the size of u over which the law's slope is taken, and the change that ends the search.
-const NUDGE: f64 = 1e-7;
+/// The search ends with a change of this part of the size of u.
 const CONVERGED: f64 = 1e-10;
 
 /// The law on one face, along its tangent. The flux inward is `offset` + `slope` × the state.
@@ -41,18 +40,22 @@ pub(super) fn tangents(
     mut states: FaceStates,
 ) -> (Vec<Tangent>, CrossSlopes) {
     let (domain, count) = (states.domains.0, behind.len());
-    let mut species = states.species_within_domains();
+    let species = states.species_within_domains();
 
     let mut tangents = vec![Tangent::default(); count];
-    let [mut values, mut nudged, mut changes] = [(); 3].map(|()| vec![0.0; count]);
+    let [mut values, mut slopes, mut changes] = [(); 3].map(|()| vec![0.0; count]);
+    let (sites, centres) = (patch.sites, ([0.0; 3], patch.time));
     for iteration in 1.. {
         states.own.iter_mut().for_each(|state| *state = domain.clamp(*state));
-        let moved = nudge(&states.own, domain, scale);
-        for (at, out) in [(&states.own, &mut values), (&moved, &mut nudged)] {
-            sample_where_defined(law, (patch.sites, [0.0; 3], patch.time), (at, &species), out);
-        }
+        let (at, in_u) = (
+            (&states.own[..], &species[..]),
+            Slope { by: Argument::U, scale, highest: domain.high },
+        );
+        sample_where_defined(law, (sites, [0.0; 3], patch.time), at, &mut values);
+        sites.sample_slope((law, in_u), centres, at, &values, &mut slopes);
         for (face, tangent) in tangents.iter_mut().enumerate() {
-            let slope = (nudged[face] - values[face]) / (moved[face] - states.own[face]);
+            // Outside its domain the law keeps the value at the edge.
+            let slope = if slopes[face].is_nan() { 0.0 } else { slopes[face] };
             *tangent = Tangent::new(
                 slope,
                 values[face] - slope * states.own[face],
@@ -74,30 +77,17 @@ pub(super) fn tangents(
         tangent.offset = mean - tangent.slope * state;
     }
     let cross_slopes = law.function().species().into_iter().map(|number| {
-        let moved = nudge(&species[number], states.domains.1[number], scales[number]);
-        let kept = std::mem::replace(&mut species[number], moved);
-        let at = (patch.sites, [0.0; 3], patch.time);
-        sample_where_defined(law, at, (&states.own, &species), &mut nudged);
-        let moved = std::mem::replace(&mut species[number], kept);
-        let slope = |face: usize| {
-            let slope = (nudged[face] - values[face]) / (moved[face] - species[number][face]);
-            // Beyond a species' domain the law goes on along its tangent, as it does in u.
-            tangents[face].offset += slope * (unclamped[number][face] - species[number][face]);
-            slope
-        };
-        (number, (0..count).map(slope).collect())
+        let (by, highest) = (Argument::Species(number), states.domains.1[number].high);
+        let slope = Slope { by, scale: scales[number], highest };
+        sites.sample_slope((law, slope), centres, (&states.own, &species), &values, &mut slopes);
+        // Beyond a species' domain the law goes on along its tangent, as it does in u.
+        for (face, tangent) in tangents.iter_mut().enumerate() {
+            tangent.offset += slopes[face] * (unclamped[number][face] - species[number][face]);
+        }
+        (number, slopes.clone())
     });
     let cross_slopes = cross_slopes.collect();
     (tangents, cross_slopes)
-}
-
-/// `states` moved a little within their `domain`, for a slope.
-fn nudge(states: &[f64], domain: Span, scale: f64) -> Vec<f64> {
-    let step = NUDGE * scale;
-    states
-        .iter()
-        .map(|state| state + if state + step < domain.high { step } else { -step })
-        .collect()
 }
 
 impl Tangent {
@@ -139,7 +129,7 @@ mod tests {
         let found = tangents(
             (&law, patch),
             (&[behind], &[[0.0, 2.0]]),
-            (&u, Span::of(&u).with(0.0).scale(), &[]),
+            (&u, lanes::Span::of(&u).with(0.0).scale(), &[]),
             FaceStates::alone(vec![40.0]),
         )
         .0[0];

@@ -1,7 +1,7 @@
 //! The averages over faces of terms that depend on u or on other species.
 
 use cells::Derivative;
-use equation::{Moments, Points, Sites, Term, reconstruct};
+use equation::{Moments, Points, Sites, Term, boundary_between, reconstruct};
 use lanes::Span;
 use mesh::GaussRule;
 
@@ -133,13 +133,8 @@ fn nearest_defined(
     let mut near = (0..=12)
         .rev()
         .flat_map(|digits| [-1.0, 1.0].map(|sign| first * (1.0 + sign * 0.1_f64.powi(digits))));
-    let Some(mut inside) = near.find(is_defined) else { return Span::EVERYTHING };
-    let mut outside = first;
-    for _ in 0..52 {
-        let middle = inside.midpoint(outside);
-        *(if is_defined(&middle) { &mut inside } else { &mut outside }) = middle;
-    }
-    Span::EMPTY.with(inside)
+    let Some(inside) = near.find(is_defined) else { return Span::EVERYTHING };
+    Span::EMPTY.with(boundary_between(inside, first, |u| is_defined(&u))[0])
 }
 
 #[cfg(test)]

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use cells::{Coupling, SpeciesValues, Storage};
-use equation::{CellSource, Condition, Direction, Error, Model, Moments, Tally};
+use equation::{CellSource, Condition, Direction, Error, Model, Moments, Role, Sites, Tally};
 
 use lanes::{Span, all_finite, combine, fill_chunks, sized, sum};
 
-use super::coefficient::About;
+use super::coefficient::{About, check_finite};
 use super::faces::BLOCK;
 use super::inputs::{Input, Inputs, State};
 use super::transport::Transport;
@@ -163,17 +163,11 @@ impl Space {
         let moments = [self.source.forcing(), self.source.rate()].into_iter().flatten();
         let of_source =
             moments.map(|each| &each.means).chain([&self.reaction.gains, &self.reaction.rates]);
-        for (name, values) in
-            of_source.map(|values| ("source", values)).chain([("storage", &self.capacity.means)])
+        let all = of_source.map(|values| (Role::Source, values));
+        if let Some((role, values)) =
+            all.chain([(Role::Storage, &self.capacity.means)]).find(|each| !all_finite(each.1))
         {
-            if !all_finite(values) {
-                let cell = values.iter().position(|value| !value.is_finite()).unwrap_or_default();
-                return Err(Error::not_finite(
-                    name,
-                    self.model.place(self.model.grid.centre(cell)),
-                    time,
-                ));
-            }
+            check_finite(&self.model, role, (&Sites::cells(&self.model.grid), values), time)?;
         }
         Ok(capacity_changed || reaction_changed)
     }

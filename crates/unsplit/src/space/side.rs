@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use cells::{Derivative, Line};
-use equation::{Averaged, Condition, Direction, Error, Flux, Model, Moments, Sites, Tally, Term};
+use equation::{
+    Averaged, Condition, Direction, Error, Flux, Model, Moments, Role, Sites, Tally, Term,
+};
 use lanes::{add_scaled, all_finite, largest_magnitude, sized};
 
 use super::closure::{Behind, Closure};
@@ -151,7 +153,7 @@ impl Side {
     pub(super) fn datum_at(&mut self, model: &Model, time: f64) -> Result<Option<&[f64]>, Error> {
         let Some(datum) = &mut self.datum else { return Ok(None) };
         datum.set_time(time);
-        check_finite(model, "boundary condition", (&self.sites, &datum.moments().means), time)?;
+        check_finite(model, Role::Side, (&self.sites, &datum.moments().means), time)?;
         Ok(Some(&datum.moments().means))
     }
 
@@ -182,17 +184,17 @@ impl Side {
         self.faces.clear();
         let states = self.states(about);
         let patch = Patch { sites: &self.sites, across: &self.across, time };
-        let names = ["velocity", "diffusivity", "boundary condition", "boundary condition"];
+        let roles = [Role::Velocity, Role::Diffusivity, Role::Side, Role::Side];
         let named = self
             .coefficients
             .iter_mut()
-            .zip(names)
-            .filter_map(|(each, name)| Some((each.as_mut()?, name)));
-        for (coefficient, name) in
-            named.chain(self.cross.iter_mut().map(|each| (&mut each.0, "diffusivity")))
+            .zip(roles)
+            .filter_map(|(each, role)| Some((each.as_mut()?, role)));
+        for (coefficient, role) in
+            named.chain(self.cross.iter_mut().map(|each| (&mut each.0, Role::Diffusivity)))
         {
             states.iter().for_each(|states| coefficient.set_state(patch, states));
-            check_finite(model, name, (&self.sites, &coefficient.moments().means), time)?;
+            check_finite(model, role, (&self.sites, &coefficient.moments().means), time)?;
         }
         let maker = FaceMaker {
             about,
@@ -229,7 +231,7 @@ impl Side {
                 states,
             );
             self.data = self.tangents.iter().map(|tangent| tangent.offset).collect();
-            check_finite(model, "boundary condition", (&self.sites, &self.data), time)?;
+            check_finite(model, Role::Side, (&self.sites, &self.data), time)?;
             let nears = self.behind.iter().map(|behind| behind.near(u));
             for ((datum, tangent), near) in self.data.iter_mut().zip(&self.tangents).zip(nears) {
                 *datum += tangent.slope * tangent.state.of(&near, tangent.offset);

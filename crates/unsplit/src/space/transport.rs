@@ -6,7 +6,7 @@
 mod diffusion;
 
 use cells::{Derivative, Line};
-use equation::{Averaged, Direction, Error, Flux, Model, Sites, Term, Variable};
+use equation::{Averaged, Direction, Error, Flux, Model, Role, Sites, Term, Variable};
 use lanes::AxisLayout;
 use lanes::{Span, all_finite, largest_magnitude};
 
@@ -241,9 +241,9 @@ impl Transport {
         }
         self.closed.iter().for_each(|&face| self.speeds[face] = 0.0);
         lanes::combine(&mut self.speeds, 1.0 / self.direction.axis.width(), &[]);
-        self.velocity
-            .as_ref()
-            .map_or(Ok(()), |_| check_finite(model, "velocity", (&self.sites, &self.speeds), time))
+        self.velocity.as_ref().map_or(Ok(()), |_| {
+            check_finite(model, Role::Velocity, (&self.sites, &self.speeds), time)
+        })
     }
 
     fn place_stencils(&mut self) {

@@ -1,6 +1,6 @@
 //! The diffusivities on the faces of one axis, and the fluxes that they make with the speeds.
 
-use equation::{Direction, Error, Model, Term, Variable};
+use equation::{Direction, Error, Model, Role, Term, Variable};
 use lanes::Span;
 
 use super::Transport;
@@ -41,14 +41,14 @@ impl Transport {
         for (_, coefficient) in &self.cross {
             check_finite(
                 model,
-                "diffusivity",
+                Role::Diffusivity,
                 (&self.sites, &self.on_open_faces(&coefficient.moments().means, 1.0)),
                 time,
             )?;
         }
         let Some(diffusivity) = &self.diffusivity else { return Ok(()) };
         let means = self.on_open_faces(&diffusivity.moments().means, 1.0);
-        check_finite(model, "diffusivity", (&self.sites, &means), time)?;
+        check_finite(model, Role::Diffusivity, (&self.sites, &means), time)?;
         let (own, span) = (model.whole.own_cells(means.len()), Span::of(model.whole.own(&means)));
         let least =
             if span.low < 0.0 { own.clone().find(|&face| means[face] == span.low) } else { None };

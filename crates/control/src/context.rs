@@ -6,7 +6,8 @@ use equation::{Error, Model};
 use lanes::Span;
 use survey::{Outlook, Survey, Surveyor};
 
-use crate::goal::Size;
+use crate::controller::{Controller, share_of_run};
+use crate::goal::{Goal, Size};
 use crate::memory::Memory;
 use crate::run::{Bounds, Run};
 
@@ -107,6 +108,28 @@ impl Context<'_> {
     pub fn size_of(&self, model: &Model, values: &[f64]) -> Size {
         let before = [self.initial_sum, self.memory.largest_variation];
         Size::of(model, values, before, self.outlook.signals.forcing)
+    }
+
+    /// The same, or the size to which they are known to be growing.
+    #[doc(hidden)]
+    pub fn size_to_come(&self, values: &[f64]) -> Size {
+        let (model, forecast) =
+            (&self.run.model, self.memory.forecast.map_or(0.0, |[mean, _]| mean));
+        let size = self.size_of(model, values);
+        Size { norm: size.norm.max(forecast * model.whole.count(values)), ..size }
+    }
+
+    /// The part of the run's error that a `step` may make, if nothing damps it.
+    #[doc(hidden)]
+    pub fn share_of_run(&self, step: f64) -> f64 {
+        share_of_run(step, self.steps, self.interval.run_length)
+    }
+
+    /// The control of the step. Only that of the first species counts.
+    #[doc(hidden)]
+    pub fn controller(&mut self) -> Controller<'_> {
+        let is_step_chosen = self.run.request.goal == Goal::Safe;
+        Controller { memory: self.memory, run_length: self.interval.run_length, is_step_chosen }
     }
 
     /// The error that no step is short enough, placed where u is greatest.

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod context;
+mod controller;
 mod engine;
 mod goal;
 mod hook;
@@ -9,6 +10,8 @@ mod run;
 mod stepper;
 
 pub use context::{Context, Interval, end_to_end, land};
+#[doc(hidden)]
+pub use controller::{Controller, Estimate};
 pub use engine::Engine;
 pub use goal::{DEFAULT_TOLERANCE, Goal, NEGLIGIBLE_STEP, SAFE_ERROR, Size};
 pub use hook::{SweepHook, SweepStart};

@@ -43,7 +43,7 @@ pub struct Memory {
     pub forecast: Option<[f64; 2]>,
     /// The part of u that bounds moved after the last step, as a mean over the cells.
     pub repaired: f64,
-    /// The unsplit steps for which the step may grow only slowly, after one was rejected.
+    /// The steps for which the step may grow only slowly, after one was rejected.
     #[serde(rename = "wary")]
     pub held_steps: u8,
     /// The choice of engine.
@@ -57,6 +57,19 @@ impl Memory {
     /// on a target says little against a longer one, so only a factor below 1 lowers the ceiling.
     pub fn ceiling_after(&self, step: f64, factor: f64) -> f64 {
         if factor < 1.0 { factor * step } else { (factor * step).max(self.ceiling.unwrap_or(0.0)) }
+    }
+
+    /// Takes note of a good step that ends at `arrival`, with the `largest_variation` so far.
+    #[doc(hidden)]
+    pub fn arrive(&mut self, arrival: f64, largest_variation: f64) {
+        self.largest_variation = largest_variation;
+        self.forecast.take_if(|[_, until]| arrival >= *until);
+    }
+
+    /// Forgets how the steps so far have gone, which says nothing of those to come.
+    #[doc(hidden)]
+    pub fn forget_ceiling(&mut self) {
+        (self.ceiling, self.held_steps) = (None, 0);
     }
 
     /// The bounds that the equation has guaranteed so far, which may be infinite.

@@ -1,7 +1,7 @@
 //! The loop over steps. A group changes its state only once a step has succeeded.
 
 use cells::CellState;
-use control::{Attempt, Engine, Interval, Race, Rejection, Step, Update};
+use control::{Attempt, Controller, Engine, Interval, Race, Rejection, Step, Update};
 use equation::Error;
 
 use crate::engine_choice::{count_work, other};
@@ -11,12 +11,6 @@ use crate::progress::Progress;
 
 /// The steps in a row that may be tiny. A stiff start needs some.
 const MOST_TINY_STEPS: u64 = 5000;
-
-/// The steps after a failure in which the step grows only slowly.
-const HELD_STEPS: u8 = 4;
-
-/// No step shorter than this part of the run is tried.
-const SHORTEST: f64 = 1e-20;
 
 impl Group {
     /// One step of a run: look ahead, try steps until one is good, bound it, and accept it.
@@ -108,22 +102,22 @@ impl Group {
         interval: Interval,
         next: &mut [Progress],
     ) -> Result<Step, Error> {
-        let shortest = (4.0 * f64::EPSILON * self.time().abs()).max(SHORTEST * interval.run_length);
         loop {
             let attempt = self.attempt(engine, interval, next);
             let Attempt { length, outcome, .. } =
                 attempt.map_err(|error| self.diagnose(Some(error), 0.0))?;
-            let memory = &mut next[0].memory;
+            let (memory, run_length) = (&mut next[0].memory, interval.run_length);
+            let mut controller = Controller { memory, run_length, is_step_chosen: false };
             let failure = match outcome {
                 Ok(step) => return Ok(step),
                 Err(Rejection::Inaccurate) => None,
                 Err(Rejection::Unstable(error)) => {
-                    (memory.ceiling, memory.held_steps) = (Some(length / 2.0), HELD_STEPS);
+                    controller.failed(length);
                     Some(error)
                 }
                 Err(Rejection::Fatal(error)) => return Err(self.diagnose(Some(error), length)),
             };
-            if memory.ceiling.is_none_or(|ceiling| ceiling < shortest) {
+            if !controller.has_room(self.time()) {
                 return Err(self.diagnose(failure, length));
             }
             next.iter_mut().for_each(|next| next.rejected_steps += 1);

@@ -6,13 +6,11 @@
 
 use cells::CellState;
 use control::{
-    Attempt, Context, Goal, NEGLIGIBLE_STEP, Rejection, Run, SAFE_ERROR, Size, Step, Stepper,
-    Update,
+    Attempt, Context, Estimate, Goal, Rejection, Run, SAFE_ERROR, Step, Stepper, Update,
 };
 use equation::{Error, Tally};
 use lanes::{add_scaled, combine};
 use lines::{Choices, Plan, Scheme};
-use timestepping::step_factor;
 
 use crate::carrier::Carrier;
 use crate::rest::{Partial, Rest};
@@ -34,9 +32,20 @@ impl Hybrid {
     /// The stepper for some species that are solved together, each with its initial values and what its
     /// cells store.
     pub fn new(species: &[(&Run, [&[f64]; 2])], choices: &Choices) -> Result<Self, Error> {
+        Self::with_own_choices(species, &vec![choices.clone(); species.len()])
+    }
+
+    /// The same, with `choices` for each species. It is internal to elrkfv.
+    #[doc(hidden)]
+    pub fn with_own_choices(
+        species: &[(&Run, [&[f64]; 2])],
+        choices: &[Choices],
+    ) -> Result<Self, Error> {
         let is_coupled = species.len() > 1 || species[0].0.model.coupling.is_some();
-        let parts =
-            species.iter().map(|&(run, state)| Carrier::new(run, state, choices, is_coupled));
+        let parts = species
+            .iter()
+            .zip(choices)
+            .map(|(&(run, state), choices)| Carrier::new(run, state, choices, is_coupled));
         let (carriers, models) = parts.collect::<Result<(Vec<_>, Vec<_>), _>>()?;
         Ok(Self { carriers, rest: Rest::of(models) })
     }
@@ -87,7 +96,7 @@ impl Hybrid {
         let scale = |context: &Context<'_>| {
             (
                 PRECISION,
-                size_to_come(context, context.values).norm
+                context.size_to_come(context.values).norm
                     / context.run.model.whole.count(context.values),
             )
         };
@@ -146,29 +155,22 @@ impl Hybrid {
             let gap = &mut whole.state.stored;
             combine(gap, -1.0, &[(1.0, &halves.state.stored)]);
             let ratio = error_ratio(context, length, (gap, &halves), remap_error);
-            worst = if ratio.is_nan() || ratio > worst { ratio } else { worst };
+            worst = Estimate::worse(worst, ratio);
 
             add_scaled(&mut halves.state.stored, 1.0 / 3.0, gap);
             let mut tally = halves.tally.times(4.0 / 3.0);
             tally.add(-1.0 / 3.0, &whole.tally);
             updates.push(update(context, halves.state, tally));
         }
-        let Context { memory, interval, .. } = &mut contexts[0];
-        let ratio =
-            if length <= NEGLIGIBLE_STEP * interval.run_length { worst.min(0.1) } else { worst };
-        let factor = step_factor(ratio, 2);
-        if ratio.is_nan() || ratio > 1.0 {
-            memory.ceiling = Some(factor * length);
+        if !contexts[0].controller().judge(Estimate { step: length, ratio: worst, order: 2.0 }) {
             for (context, update) in contexts.iter_mut().zip(&updates) {
                 forecast(context, &update.values, context.time + length);
             }
             return Err(Rejection::Inaccurate);
         }
-        memory.ceiling = Some(memory.ceiling_after(length, factor));
         for (context, update) in contexts.iter_mut().zip(&updates) {
-            context.memory.forecast.take_if(|[_, until]| context.time + length >= *until);
-            context.memory.largest_variation =
-                context.size_of(&context.run.model, &update.values).largest_variation;
+            let size = context.size_of(&context.run.model, &update.values);
+            context.memory.arrive(context.time + length, size.largest_variation);
         }
         Ok(updates)
     }
@@ -224,16 +226,6 @@ impl Stepper for Hybrid {
     }
 }
 
-/// The size of `values`, or that to which they are known to be growing.
-fn size_to_come(context: &Context<'_>, values: &[f64]) -> Size {
-    let (model, forecast) = (&context.run.model, context.memory.forecast);
-    let size = context.size_of(model, values);
-    Size {
-        norm: size.norm.max(forecast.map_or(0.0, |[norm, _]| norm * model.whole.count(values))),
-        ..size
-    }
-}
-
 /// A start from nothing is self-similar, so its errors can be judged only against what is to come. A first
 /// step that was too long, and led to `new` at `arrival`, tells what that is.
 fn forecast(context: &mut Context<'_>, new: &[f64], arrival: f64) {
@@ -276,16 +268,14 @@ fn error_ratio(
         in_u.iter_mut().zip(storage.capacity()).for_each(|(gap, capacity)| *gap /= capacity);
     }
     let [gap, gap_in_u] = [gap, &in_u].map(|values| model.whole.sum_of_distances(values, 0.0));
-    let size = size_to_come(context, &halves.state.values);
-    // The first steps get more than their share, so that a rough start cannot stall. Later, errors add up
-    // only until the flow has taken them out.
-    let early = 0.02 * (1.0 + context.steps as f64 / 50.0).powf(-1.5);
+    let size = context.size_to_come(&halves.state.values);
+    // Errors add up only until the flow has taken them out.
     let flushed = if model.has_physical_side() {
         length * first_survey.passages_per_time(model)
     } else {
         0.0
     };
-    let share = (length / context.interval.run_length).max(early).max(flushed.min(1.0));
+    let share = context.share_of_run(length).max(flushed.min(1.0));
     let tolerance = match request.goal {
         Goal::Tolerance(tolerance) => share * tolerance,
         Goal::Balanced(least) => share * SPLIT_TOLERANCE * least.sqrt(),

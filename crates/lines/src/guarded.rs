@@ -2,13 +2,11 @@
 
 use std::borrow::Cow;
 
-use control::{Attempt, Context, Goal, NEGLIGIBLE_STEP, Rejection, Run, Step, Stepper, Update};
+use control::{Attempt, Context, Estimate, Goal, Rejection, Run, Step, Stepper, Update};
 use equation::{Error, Model, Tally};
-use lanes::Span;
 use safeguards::{JumpingSource, SplitCorrections};
 use splitting::Splitting;
 use survey::Survey;
-use timestepping::step_factor;
 
 use crate::blocks;
 use crate::cost::work_of_line_steps;
@@ -22,9 +20,6 @@ use crate::through_shocks::{self, Turn};
 
 /// The most steps between two checks of a step that the user chose.
 const LONGEST_UNCHECKED: f64 = 32.0;
-
-/// A step is not changed by a factor in this range, and so keeps its factored matrices.
-const HELD: Span = Span { low: 0.92, high: 1.1 };
 
 /// The D Δt/Δx² up to which explicit stages are stable, however much the step squeezes a cell.
 const WEAK_DIFFUSION: f64 = 0.02;
@@ -230,7 +225,7 @@ impl Guarded {
     ) -> Result<Step, Rejection> {
         let Advanced { values, tally } = if proposal.is_checked {
             let (result, verdict) = self.check(context, proposal)?;
-            if !set_ceiling(context, proposal, &verdict) {
+            if !judge(context, proposal, &verdict) {
                 self.recycle(result.values);
                 return Err(Rejection::Inaccurate);
             }
@@ -242,8 +237,13 @@ impl Guarded {
         };
         let Proposal { survey, steps, .. } = &*proposal;
         let is_controlled = context.run.request.goal != Goal::Safe;
-        if !(is_controlled && (proposal.is_checked || proposal.is_block)) {
-            relax_ceiling(context, proposal);
+        if !is_controlled {
+            if !proposal.is_checked {
+                context.controller().passed_unchecked();
+            }
+            // A ceiling far above the step that the user chose would only keep steps from being merged.
+            let far = context.interval.run_length.min(2.0 * proposal.wanted);
+            context.memory.ceiling.take_if(|ceiling| *ceiling > far);
         }
         Ok(Step {
             updates: vec![Update { values, stored: Vec::new(), tally, range: survey.range }],
@@ -300,38 +300,21 @@ fn corrections_for<'a>(
     })
 }
 
-/// Raises the ceiling after a step with no check. One that is clear of the step which the user chose
-/// has no more to say.
-fn relax_ceiling(context: &mut Context<'_>, proposal: &Proposal) {
-    let (growth, clear) = (
-        if proposal.is_checked { 1.0 } else { 1.2 },
-        context.interval.run_length.min(2.0 * proposal.wanted),
-    );
-    context.memory.ceiling =
-        context.memory.ceiling.map(|ceiling| growth * ceiling).filter(|&ceiling| ceiling <= clear);
-}
-
-/// Sets the ceiling and the next check from the `verdict` on a step, and says if that step is good.
-fn set_ceiling(context: &mut Context<'_>, proposal: &Proposal, verdict: &Verdict) -> bool {
-    let step = proposal.steps.length;
-    let is_negligible = step <= NEGLIGIBLE_STEP * context.interval.run_length;
-    let ratio = if is_negligible { verdict.ratio.min(0.1) } else { verdict.ratio };
-    let memory = &mut *context.memory;
-    let factor = step_factor(ratio, verdict.order);
-    if ratio.is_nan() || ratio > 1.0 {
-        memory.ceiling = Some(factor * step);
-        return false;
-    }
-    if context.run.request.goal != Goal::Safe || memory.ceiling.is_some() {
-        let factor = if HELD.clamp(factor) == factor { 1.0 } else { factor };
-        memory.ceiling = Some(memory.ceiling_after(step, factor));
-    }
-    (memory.checked_step, memory.checked_range) = (step, proposal.survey.range.width());
-    memory.largest_variation = verdict.largest_variation;
-    memory.next_check = context.steps + (0.3 / ratio).clamp(1.0, LONGEST_UNCHECKED) as u64;
+/// Has the controller judge a step by its `verdict`. After a good one, sets the next check.
+fn judge(context: &mut Context<'_>, proposal: &Proposal, verdict: &Verdict) -> bool {
+    let (step, &Verdict { ratio, order, .. }) = (proposal.steps.length, verdict);
     if proposal.is_block {
         // Steps with no check will follow, so the ceiling must rest on this check alone.
-        memory.ceiling = Some(factor * step);
+        context.memory.forget_ceiling();
+    }
+    if !context.controller().judge(Estimate { step, ratio, order: order as f64 }) {
+        return false;
+    }
+    let memory = &mut *context.memory;
+    (memory.checked_step, memory.checked_range) = (step, proposal.survey.range.width());
+    memory.largest_variation = verdict.largest_variation;
+    memory.next_check = context.steps + (0.3 / ratio).max(1.0).min(LONGEST_UNCHECKED) as u64;
+    if proposal.is_block {
         // A flow that quickened within the block was not checked at its full speed.
         memory.checked_step = proposal.safe_at_start.min(f64::MAX);
         memory.next_check = context.steps + 2 * proposal.steps.count as u64 + blocks::TRUSTED_STEPS;

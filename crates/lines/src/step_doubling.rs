@@ -128,9 +128,7 @@ impl Comparison {
         let damping: f64 =
             if self.spacing == 1 { trial.diffusion_rates().map(damping).sum() } else { 0.0 };
         let damping = damping + trial.reaction_damping();
-        // The first steps get more than their share, so that a rough start cannot stall.
-        let early = 0.005 * (1.0 + context.steps as f64 / 50.0).powf(-1.5);
-        (step / context.interval.run_length).max(early).max((step * damping).min(1.0) / LIFETIMES)
+        context.share_of_run(step).max((step * damping).min(1.0) / LIFETIMES)
     }
 }
 

@@ -58,18 +58,20 @@ impl Turn {
             return Ok(attempt);
         }
         context.memory.ceiling = own;
-        let (attempt, memory) = (attempt(context), &mut *context.memory);
-        memory.shock_ceiling = std::mem::replace(&mut memory.ceiling, other);
-        let mut attempt = attempt?;
-        if let Err(rejection) = &mut attempt.outcome {
-            if matches!(rejection, Rejection::Unstable(_)) {
-                (*rejection, memory.shock_ceiling) =
-                    (Rejection::Inaccurate, Some(attempt.length / 4.0));
-            }
-            // The caller expects a ceiling after any rejection.
-            memory.ceiling.get_or_insert(attempt.length);
+        let mut attempt = attempt(context);
+        if let Ok(Attempt { length, outcome: Err(rejection @ Rejection::Unstable(_)), .. }) =
+            &mut attempt
+        {
+            *rejection = Rejection::Inaccurate;
+            context.controller().failed(*length);
         }
-        Ok(attempt)
+        let memory = &mut *context.memory;
+        memory.shock_ceiling = std::mem::replace(&mut memory.ceiling, other);
+        if let Ok(Attempt { length, outcome: Err(_), .. }) = attempt {
+            // The caller expects a ceiling after any rejection.
+            memory.ceiling.get_or_insert(length);
+        }
+        attempt
     }
 }
 

@@ -1,10 +1,7 @@
 //! The unsplit engine as a [`Stepper`]: the length of each step, from the error of the last.
 
-use control::{
-    Attempt, Context, Goal, Memory, NEGLIGIBLE_STEP, Rejection, Stepper, Update, end_to_end,
-};
+use control::{Attempt, Context, Estimate, Goal, Rejection, Stepper, Update, end_to_end};
 use equation::{Error, Model, Variable};
-use lanes::Span;
 use survey::Survey;
 
 use crate::allowance::Allowance;
@@ -21,9 +18,8 @@ const FIRST_PASSAGES: f64 = 4.0;
 const FIRST_SHARE: f64 = 0.015;
 const ROUGH_ORDER: f64 = 1.5;
 
-/// The factors by which a step may change, and those by which it is not worth changing.
-const CHANGE: Span = Span { low: 0.03, high: 5.0 };
-const HELD: Span = Span { low: 0.95, high: 1.2 };
+/// The power of the step that the embedded estimate otherwise goes as.
+const ORDER: f64 = 4.0;
 
 /// The passes of a typical step, by the number of axes.
 const TYPICAL_PASSES: [f64; 3] = [7.0, 22.0, 26.0];
@@ -215,15 +211,17 @@ fn take(
             times,
         );
         let ratio = if before[member].is_overfilled(&allowance) { ratio.max(8.0) } else { ratio };
-        worst = if ratio.is_nan() || ratio > worst { ratio } else { worst };
+        worst = Estimate::worse(worst, ratio);
         after.push(allowance);
     }
-    let ratio = if step <= NEGLIGIBLE_STEP * interval.run_length { worst.min(0.1) } else { worst };
-    let is_good = set_ceiling(contexts[0].memory, proposal, ratio);
+    if is_first {
+        contexts[0].memory.forget_ceiling();
+    }
+    let order = if is_first && worst > 1.0 { ROUGH_ORDER } else { ORDER };
+    let is_good = contexts[0].controller().judge(Estimate { step, ratio: worst, order });
     for (member, (Context { memory, .. }, after)) in contexts.iter_mut().zip(after).enumerate() {
         if is_good {
-            memory.largest_variation = after.largest_variation;
-            memory.forecast.take_if(|[_, until]| arrival >= *until);
+            memory.arrive(arrival, after.largest_variation);
         } else if is_first
             && stepped.errors[member] < after.norm
             && after.norm > before[member].norm
@@ -259,27 +257,6 @@ fn forecast(engine: &mut Unsplit, contexts: &mut [Context<'_>], values: &[f64]) 
         let grows = norm > Allowance::of(context, context.values).norm;
         context.memory.forecast = Some([if grows { norm } else { 0.0 }, time + length]);
     }
-}
-
-/// Sets the ceiling from the error `ratio` of the step proposed, and says if that step is good.
-fn set_ceiling(
-    memory: &mut Memory,
-    &Proposal { step, is_first, .. }: &Proposal,
-    ratio: f64,
-) -> bool {
-    memory.ceiling.take_if(|_| is_first);
-    let power = if is_first && ratio > 1.0 { -1.0 / ROUGH_ORDER } else { -0.25 };
-    let factor = if ratio.is_nan() { CHANGE.low } else { CHANGE.clamp(0.85 * ratio.powf(power)) };
-    if ratio.is_nan() || ratio > 1.0 {
-        (memory.ceiling, memory.held_steps) = (Some(factor * step), memory.held_steps.max(1));
-        return false;
-    }
-    let is_held = memory.held_steps > 0 && !is_first;
-    let factor = if is_held { factor.min(HELD.high + 0.01) } else { factor };
-    memory.held_steps = memory.held_steps.saturating_sub(1);
-    let factor = if HELD.clamp(factor) == factor { 1.0 } else { factor };
-    memory.ceiling = Some(memory.ceiling_after(step, factor));
-    true
 }
 
 /// The time after `arrival` for which the present damping can be counted on, up to the next output.

@@ -52,8 +52,8 @@ impl Allowance {
     pub(crate) fn of(context: &Context<'_>, values: &[f64]) -> Self {
         let (model, cells) = (&context.run.model, context.run.model.whole.count(values));
         let memory = &*context.memory;
-        let Size { net, content, norm, largest_variation } = context.size_of(model, values);
-        let norm = (norm / cells).max(memory.forecast.map_or(0.0, |[norm, _]| norm));
+        let Size { net, content, norm, largest_variation } = context.size_to_come(values);
+        let norm = norm / cells;
         let tolerance = match context.run.request.goal {
             Goal::Tolerance(tolerance) => tolerance,
             Goal::Safe => SAFE_ERROR,

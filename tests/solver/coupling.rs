@@ -2,7 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use elrkfv::{CoupledSystem, Coupling, Engine, Error, Failure, Field, Flux, Solver, SolverBuilder};
+use elrkfv::{
+    CoupledSystem, Coupling, Engine, Error, Failure, Field, Flux, Solver, SolverBuilder, System,
+    Term,
+};
 
 use crate::common::*;
 
@@ -98,4 +101,55 @@ fn pulses_jumps_and_a_start_from_nothing_are_followed() {
     assert_below("wave", (wave - 10.0 + 10.0_f64.sin()).abs(), 1e-4);
     let thermostat = mean_under(0.0, |mean, _| indicator(mean < 0.5)).unwrap();
     assert_below("thermostat", (thermostat - 0.5).abs(), 1e-4);
+}
+
+#[test]
+fn a_coupling_is_refused_by_whatever_does_not_compute_it() {
+    let [own, other] = [(); 2].map(|()| Coupling::new(&[], |_, _| Ok(vec![1.0])));
+    let is_refused = |outcome: Result<(), Error>| {
+        outcome.is_err_and(|error| error.to_string().contains("CoupledSystem"))
+    };
+    for equation in [ring().source(own.term()), ring().flux(0, Flux::linear(own.term()))] {
+        let builder = || Solver::builder(equation.clone(), wave());
+        assert!(is_refused(builder().build().map(drop)));
+        assert!(is_refused(System::new([("u", builder())]).map(drop)));
+        assert!(is_refused(CoupledSystem::new([("u", builder())], [other.clone()]).map(drop)));
+        // Nor may a later solver read the values that a coupled run has left behind.
+        CoupledSystem::new([("u", builder())], [own.clone()]).unwrap().advance_to(0.1).unwrap();
+        assert!(is_refused(builder().build().map(drop)));
+    }
+}
+
+#[test]
+fn a_cfl_number_follows_a_flow_that_quickens_or_slows() {
+    let speeds: [fn(f64) -> f64; 3] = [|t| 1.0 + 8.0 * t, |t| 9.0 - 8.0 * t, |t| 10.0 * t];
+    for speed in speeds {
+        let idle = Coupling::new(&[], |_, _| Ok(vec![0.0]));
+        let flow = Flux::linear(Term::new(move |[_], t| speed(t)));
+        let builder = Solver::builder(ring().flux(0, flow).source(idle.term()), wave()).cfl(2.0);
+        let mut coupled = CoupledSystem::new([("u", builder)], [idle]).unwrap();
+        coupled.advance_to(1.0).unwrap();
+        // Each flow covers a distance of 5.
+        let species = coupled.system().species()[0];
+        let mean_cfl = 5.0 / (TAU / 256.0) / species.progress().steps() as f64;
+        assert!((1.4..2.2).contains(&mean_cfl), "{mean_cfl}");
+        let exact = Field::average(species.field().grid(), |[x]| 0.5 + 0.5 * (x - 5.0).sin());
+        assert_below("error", gap(species.field(), &exact.unwrap()), 1e-8);
+    }
+}
+
+#[test]
+fn a_restored_run_forgets_the_cycles_before() {
+    let new = || {
+        let source = Coupling::new(&[], |fields, _| Ok(vec![fields[0].mass().powi(2)]));
+        let initial = Field::average(&line(0.0..1.0, 8), |[_]| 1.0).unwrap();
+        CoupledSystem::new([("", Solver::builder(ring().source(source.term()), initial))], [source])
+            .unwrap()
+    };
+    let [mut fresh, mut restored] = [new(), new()];
+    // Toward the blow-up at t = 1 the cycles are very short.
+    restored.advance_to(0.999).unwrap();
+    restored.restore(fresh.system().states()).unwrap();
+    [&mut fresh, &mut restored].into_iter().for_each(|each| each.advance_to(0.5).unwrap());
+    assert_eq!(restored.system().states(), fresh.system().states());
 }

@@ -20,20 +20,28 @@ use crate::species::{Species, hold_halo};
 /// A species to be made: its name, its number and its settings.
 pub(crate) type Entry = (String, usize, SolverBuilder);
 
-/// What the first species' settings decide for its whole group.
+/// What the settings of its species decide for a whole group.
 struct Settings {
+    /// The engine that any of them names or implies.
     fixed: Option<Engine>,
-    choices: lines::Choices,
+    /// Those of each species. What one leaves open, it takes from the first.
+    choices: Vec<lines::Choices>,
     is_guarded: bool,
 }
 
 impl Settings {
-    fn of(builder: &SolverBuilder) -> Result<Self, Error> {
-        Ok(Self {
-            fixed: builder.fixed_engine()?,
-            choices: builder.choices.clone(),
-            is_guarded: builder.is_guarded,
-        })
+    fn of(entries: &[Entry]) -> Result<Self, Error> {
+        let (first, mut fixed, mut choices) = (&entries[0].2, None, Vec::new());
+        for (name, _, builder) in entries {
+            fixed = builder.fixed_engine().map_err(|error| named(error, name))?.or(fixed);
+            let (mut own, shared) = (builder.choices.clone(), first.choices.clone());
+            own.integrator = own.integrator.or(shared.integrator);
+            own.splitting = own.splitting.or(shared.splitting);
+            own.reconstruction = own.reconstruction.or(shared.reconstruction);
+            own.characteristics = own.characteristics.or(shared.characteristics);
+            choices.push(own);
+        }
+        Ok(Self { fixed, choices, is_guarded: first.is_guarded })
     }
 }
 
@@ -46,7 +54,7 @@ impl Group {
     /// Checks everything and makes the group. If its species read each other, `typical` has a value for
     /// each species of their system.
     pub(crate) fn new(entries: Vec<Entry>, typical: &[f64]) -> Result<Self, Error> {
-        let settings = Settings::of(&entries[0].2)?;
+        let settings = Settings::of(&entries)?;
         let each = entries.into_iter().map(|(name, number, builder)| {
             Species::new(name.clone(), number, builder, typical)
                 .map_err(|error| named(error, &name))
@@ -171,6 +179,7 @@ impl Species {
             steady: None,
             surveyor,
             outlook: None,
+            coupling: None,
         };
         species.adopt_field();
         species.progress.mass.initial = species.mass();
@@ -207,10 +216,15 @@ fn engines(members: &mut [Species], settings: &Settings) -> Result<Engines, Erro
         (None, _) if !settings.is_guarded => {
             Some(Box::new(Published::new(&run.model, scheme.lines.clone())))
         }
-        (None, _) => {
-            Some(Box::new(Guarded::new(run, field.held(), scheme.lines.clone(), &settings.choices)))
-        }
-        _ if run.before_sweep.is_some() || !settings.is_guarded => {
+        (None, _) => Some(Box::new(Guarded::new(
+            run,
+            field.held(),
+            scheme.lines.clone(),
+            &settings.choices[0],
+        ))),
+        _ if members.iter().any(|member| member.run.before_sweep.is_some())
+            || !settings.is_guarded =>
+        {
             return Err(Error::invalid(
                 "engine",
                 "a hook or an unguarded run needs the paper's equation, for one species on equal cells",
@@ -227,7 +241,7 @@ fn engines(members: &mut [Species], settings: &Settings) -> Result<Engines, Erro
         _ => {
             let species: Vec<_> =
                 members.iter().map(|member| (&member.run, member.state())).collect();
-            let hybrid = Hybrid::new(&species, &settings.choices)?;
+            let hybrid = Hybrid::with_own_choices(&species, &settings.choices)?;
             members
                 .iter_mut()
                 .enumerate()

@@ -19,22 +19,23 @@ impl Group {
                 continue;
             };
             let range = member.run.model.whole.span(&update.values);
-            let reviewed = |outward: f64, level: f64| {
+            let Span { low, high } = outlook.guaranteed;
+            let mut reviewed = |outward: f64, level: f64| {
                 let is_passed = range.times(outward).high > outward * level;
                 let is_lost = is_passed
                     && self.pushes(place, level, updates, times).times(outward).high > 0.0;
                 if is_lost { outward * f64::INFINITY } else { level }
             };
-            let Span { low, high } = outlook.guaranteed;
             let kept = Span { low: reviewed(-1.0, low), high: reviewed(1.0, high) };
             self.members[place].outlook.iter_mut().for_each(|outlook| outlook.guaranteed = kept);
         }
     }
 
     /// The span of what the reactions and the sides give the species in this `place`, if it is at `level` throughout.
-    fn pushes(&self, place: usize, level: f64, updates: &[Update], times: [f64; 3]) -> Span {
+    fn pushes(&mut self, place: usize, level: f64, updates: &[Update], times: [f64; 3]) -> Span {
+        let kept = self.members[place].coupling.take();
         let Run { model, number, .. } = &self.members[place].run;
-        let mut coupling = Coupling::of(model, *number, times[0]);
+        let mut coupling = kept.or_else(|| Coupling::of(model, *number, times[0]));
         let count = self.members.iter().map(|each| each.run.number + 1).max().unwrap_or(0);
         let (mut species, mut pushes) = (vec![SpeciesValues::default(); count], Span::ZERO);
         for is_after in [false, true] {
@@ -60,7 +61,9 @@ impl Group {
             }
             pushes = pushes.join(through_sides(model, (&species, level), time));
         }
-        model.whole.join(pushes)
+        let pushes = model.whole.join(pushes);
+        self.members[place].coupling = coupling;
+        pushes
     }
 }
 

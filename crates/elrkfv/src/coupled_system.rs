@@ -4,15 +4,17 @@
 //! solved as any other problem would be, the couplings are computed from the result, and that is repeated
 //! until they settle. So every engine and safeguard works as it is, and the order in time is four.
 
+use control::{Controller, Estimate, Memory};
 use equation::Error;
 use lanes::{Span, largest_magnitude};
 use mesh::Field;
-use timestepping::step_factor;
+use survey::Surveyor;
 
 use crate::builder::SolverBuilder;
-use crate::coupling::Coupling;
+use crate::coupling::{Coupling, InUse};
 use crate::look_ahead::TINY_STEP;
 use crate::progress::Progress;
+use crate::species::Species;
 use crate::system::System;
 
 const STAGES: usize = 3;
@@ -40,7 +42,10 @@ const LEAST_CHANGE: f64 = 0.03;
 const CRAWL: (u32, f64) = (200, 1e-5);
 
 /// The most by which a cycle may be longer than the one that it extrapolates from.
-const MOST_GROWTH: f64 = 4.0;
+const MOST_GROWTH: f64 = 5.0;
+
+/// A CFL number sets a cycle by the speeds at its start. It is taken again if they grow by more than this.
+const QUICKENING: f64 = 1.25;
 
 /// The values of every coupling at the start of a cycle and at the end of each stage.
 type Frames = Vec<Vec<Vec<f64>>>;
@@ -67,22 +72,28 @@ pub struct CoupledSystem {
     builders: Vec<(String, SolverBuilder)>,
     couplings: Vec<Coupling>,
     is_ring: [bool; 3],
-    /// The length of the last cycle, and its couplings.
-    last: Option<(f64, Frames)>,
-    /// The longest cycle that errors allow.
-    ceiling: f64,
     /// The time at which the run is expected to end.
     end: Option<f64>,
+    history: History,
+}
+
+/// What the cycles so far have shown.
+#[derive(Debug, Default)]
+struct History {
+    /// The length of the last cycle, and its couplings.
+    last: Option<(f64, Frames)>,
+    /// That of the error controller, whose steps are cycles.
+    memory: Memory,
     greatest_change: f64,
     tiny_cycles: u32,
 }
 
 /// What came of a cycle.
 enum Outcome {
-    /// With the factor by which the next may be longer.
-    Good(System, Frames, f64),
-    /// With the factor by which it must be shorter.
-    TooLong(f64),
+    /// The system after it and its couplings, with its error.
+    Done(System, Frames, Estimate),
+    /// The couplings did not settle, or the flow outran the CFL number.
+    Failed,
 }
 
 impl From<System> for CoupledSystem {
@@ -94,11 +105,8 @@ impl From<System> for CoupledSystem {
             builders,
             couplings,
             is_ring: [false; 3],
-            last: None,
-            ceiling: f64::INFINITY,
             end: None,
-            greatest_change: 0.0,
-            tiny_cycles: 0,
+            history: History::default(),
         }
     }
 }
@@ -119,17 +127,13 @@ impl CoupledSystem {
             ));
         }
         let end = builders.iter_mut().fold(None, |end, (_, builder)| builder.end.take().or(end));
+        let couplings: Vec<Coupling> = couplings.into_iter().collect();
+        let _in_use = InUse::new(&couplings);
         let system = System::new(builders.clone())?;
         let directions = &system.species()[0].run.model.directions;
         let is_ring =
             [0, 1, 2].map(|axis| directions.get(axis).is_some_and(|each| each.is_periodic()));
-        let mut this = Self {
-            builders,
-            couplings: couplings.into_iter().collect(),
-            is_ring,
-            end,
-            ..system.into()
-        };
+        let mut this = Self { builders, couplings, is_ring, end, ..system.into() };
         this.set(&[this.time()], &vec![this.compute(&this.system)?])?;
         this.system = System::new(this.builders.clone())?;
         Ok(this)
@@ -147,12 +151,12 @@ impl CoupledSystem {
 
     /// As [`System::set_field`].
     pub fn set_field(&mut self, species: usize, field: Field) -> Result<(), Error> {
-        self.system.set_field(species, field).map(|()| self.last = None)
+        self.system.set_field(species, field).map(|()| self.history = History::default())
     }
 
     /// As [`System::restore`]. The cycles that follow are chosen afresh.
     pub fn restore(&mut self, states: Vec<(Progress, Field)>) -> Result<(), Error> {
-        self.system.restore(states).map(|()| self.last = None)
+        self.system.restore(states).map(|()| self.history = History::default())
     }
 
     /// Advances to exactly `time`. After an error the system is at its last good state.
@@ -170,63 +174,78 @@ impl CoupledSystem {
         if self.couplings.is_empty() || !(left > 0.0 && left.is_finite()) {
             return self.system.step_toward(time);
         }
-        let run = self.end.unwrap_or(time).max(time) - self.builders[0].1.start;
-        let most = match self.wanted_step() {
-            f64::INFINITY => {
-                (STAGES as f64 * self.step_at(|_| (Some(STAGE_CFL), None))).min(LONGEST_SHARE * run)
-            }
+        let _in_use = InUse::new(&self.couplings);
+        let run_length = self.end.unwrap_or(time).max(time) - self.builders[0].1.start;
+        let now = self.compute(&self.system)?;
+        self.set(&[start], &vec![now.clone()])?;
+        let speeds = speeds(&self.system)?;
+        let wanted = self.wanted_step(&speeds);
+        let most = match wanted {
+            f64::INFINITY => (STAGES as f64 * STAGE_CFL / largest_magnitude(&speeds))
+                .min(LONGEST_SHARE * run_length),
             step => STAGES as f64 * step,
         };
-        self.tiny_cycles =
-            if self.ceiling < (CRAWL.1 * run).min(0.1 * most) { self.tiny_cycles + 1 } else { 0 };
-        if self.tiny_cycles > CRAWL.0 {
+        let History { memory, tiny_cycles, .. } = &mut self.history;
+        let is_tiny =
+            memory.ceiling.is_some_and(|ceiling| ceiling < (CRAWL.1 * run_length).min(0.1 * most));
+        *tiny_cycles = if is_tiny { *tiny_cycles + 1 } else { 0 };
+        if *tiny_cycles > CRAWL.0 {
             return Err(Error::unsettled_coupling(start));
         }
         loop {
-            let longest = self.ceiling.min(most);
-            let count = (left / longest - 1e-9).ceil().max(1.0);
+            let longest = *self.history.memory.ceiling.get_or_insert(most);
+            let count = (left / longest.min(most) - 1e-9).ceil().max(1.0);
             let end = if count == 1.0 { time } else { start + left / count };
-            match self.try_cycle(end)? {
-                Outcome::Good(system, frames, factor) => {
-                    self.ceiling =
-                        if factor < 1.0 { 0.0 } else { longest }.max(factor * (end - start));
-                    (self.system, self.last) = (system, Some((end - start, frames)));
+            let outcome = self.try_cycle(end, &now, wanted.is_finite())?;
+            let mut controller =
+                Controller { memory: &mut self.history.memory, run_length, is_step_chosen: false };
+            match outcome {
+                Outcome::Done(system, frames, estimate) if controller.judge(estimate) => {
+                    (self.system, self.history.last) = (system, Some((end - start, frames)));
                     return Ok(());
                 }
-                Outcome::TooLong(_) if count > 1.0 / TINY_STEP => {
-                    return Err(Error::unsettled_coupling(start));
-                }
-                Outcome::TooLong(factor) => self.ceiling = factor * (end - start),
+                _ if count > 1.0 / TINY_STEP => return Err(Error::unsettled_coupling(start)),
+                Outcome::Failed => controller.failed(end - start),
+                Outcome::Done(..) => {}
             }
         }
     }
 
-    /// The step that the user asked for, or infinity.
-    fn wanted_step(&self) -> f64 {
-        self.step_at(|builder| (builder.cfl, builder.step))
-    }
-
-    /// The shortest step of any species, each within the CFL number and the step that `limits` gives it.
-    fn step_at(&self, limits: impl Fn(&SolverBuilder) -> (Option<f64>, Option<f64>)) -> f64 {
-        let wanted =
-            self.system.species().into_iter().zip(&self.builders).map(|(species, (_, builder))| {
-                let ((cfl, step), speed) = (
-                    limits(builder),
-                    species.run.first_survey.cells_per_time(species.run.surveyed()),
-                );
-                cfl.map_or(f64::INFINITY, |cfl| cfl / speed).min(step.unwrap_or(f64::INFINITY))
-            });
+    /// The step that the user asked for, or infinity, where each species has its one of `speeds`.
+    fn wanted_step(&self, speeds: &[f64]) -> f64 {
+        let wanted = self.builders.iter().zip(speeds).map(|((_, builder), speed)| {
+            builder
+                .cfl
+                .map_or(f64::INFINITY, |cfl| cfl / speed)
+                .min(builder.step.unwrap_or(f64::INFINITY))
+        });
         wanted.fold(f64::INFINITY, f64::min)
     }
 
-    fn try_cycle(&mut self, end: f64) -> Result<Outcome, Error> {
+    /// A cycle to `end`, from the couplings as they are `now`. It `has_wanted_step` if the user's set its length.
+    fn try_cycle(
+        &mut self,
+        end: f64,
+        now: &[Vec<f64>],
+        has_wanted_step: bool,
+    ) -> Result<Outcome, Error> {
         let times: [f64; STAGES + 1] = Span { low: self.time(), high: end }.samples();
         let times = std::array::from_fn(|stage| if stage == STAGES { end } else { times[stage] });
-        let (guess, is_extrapolated) = self.guess(end - times[0])?;
-        let (first, mut frames) = self.pass(&times, &guess)?;
+        let (guess, is_extrapolated) = self.guess(now, end - times[0]);
+        let (has_cfl, mut wanted) =
+            (self.builders.iter().any(|(_, each)| each.cfl.is_some()), f64::INFINITY);
+        let (first, mut frames) = self.pass((&times, has_wanted_step), &guess, |system| {
+            if has_cfl {
+                wanted = wanted.min(self.wanted_step(&speeds(system)?));
+            }
+            Ok(())
+        })?;
+        if times[1] - times[0] > QUICKENING * wanted {
+            return Ok(Outcome::Failed);
+        }
         let (first_miss, mut last_miss) = (misses(&frames, &guess), f64::INFINITY);
         let rounding = 1e-13 * content(&first);
-        let is_controlled = self.wanted_step().is_infinite();
+        let is_controlled = !has_wanted_step;
         let tolerance = self.builders[0].1.tolerance.or(is_controlled.then_some(TOLERANCE));
         // The part of its first miss that a coupling may keep, since interpolation errs by as much.
         let turns = first_miss
@@ -238,16 +257,16 @@ impl CoupledSystem {
             .min(1.0 / EXTRAPOLATION);
         let mut previous = None;
         for _ in 0..MOST_PASSES {
-            let (system, next) = self.pass(&times, &frames)?;
+            let (system, next) = self.pass((&times, has_wanted_step), &frames, |_| Ok(()))?;
             let error = distance(&system, &first) / EXTRAPOLATION;
             let change = distance(&system, &self.system);
-            self.greatest_change = self.greatest_change.max(change);
+            self.history.greatest_change = self.history.greatest_change.max(change);
             let allowed = tolerance.map_or(f64::INFINITY, |tolerance| {
-                tolerance * change.max(LEAST_CHANGE * self.greatest_change) + rounding
+                tolerance * change.max(LEAST_CHANGE * self.history.greatest_change) + rounding
             });
-            let factor = step_factor(
+            let (ratio, order) = (
                 if error == 0.0 { 0.0 } else { error / allowed },
-                if is_extrapolated { 4 } else { 1 },
+                if is_extrapolated { 4.0 } else { 1.0 },
             );
             let shares = misses(&next, &frames)
                 .into_iter()
@@ -256,25 +275,27 @@ impl CoupledSystem {
             let miss = shares.fold(0.0, f64::max);
             let is_still = distance(&system, previous.as_ref().unwrap_or(&first))
                 <= if is_controlled { allowed } else { rounding };
-            if error > allowed {
-                return Ok(Outcome::TooLong(factor));
-            } else if miss <= enough || is_still {
-                return Ok(Outcome::Good(system, next, factor));
+            if error > allowed || miss <= enough || is_still {
+                return Ok(Outcome::Done(
+                    system,
+                    next,
+                    Estimate { step: end - times[0], ratio, order },
+                ));
             } else if miss > last_miss {
                 break;
             }
             (frames, previous, last_miss) = (next, Some(system), miss);
         }
-        Ok(Outcome::TooLong(0.5))
+        Ok(Outcome::Failed)
     }
 
     /// The couplings over a cycle of this `length`, and whether they are extrapolated or only held.
-    fn guess(&self, length: f64) -> Result<(Frames, bool), Error> {
-        let mut frames = vec![self.compute(&self.system)?; STAGES + 1];
+    fn guess(&self, now: &[Vec<f64>], length: f64) -> (Frames, bool) {
+        let mut frames = vec![now.to_vec(); STAGES + 1];
         let Some((last_length, last)) =
-            self.last.as_ref().filter(|last| length <= 1.01 * MOST_GROWTH * last.0)
+            self.history.last.as_ref().filter(|last| length <= 1.01 * MOST_GROWTH * last.0)
         else {
-            return Ok((frames, false));
+            return (frames, false);
         };
         for (stage, frame) in frames.iter_mut().enumerate().skip(1) {
             let x = STAGES as f64 + stage as f64 * length / last_length;
@@ -298,13 +319,19 @@ impl CoupledSystem {
                 }
             }
         }
-        Ok((frames, true))
+        (frames, true)
     }
 
-    /// Solves a cycle with these couplings, and gives those that its own fields call for.
-    fn pass(&self, times: &[f64; STAGES + 1], frames: &Frames) -> Result<(System, Frames), Error> {
+    /// Solves a cycle with these couplings, and gives those that its own fields call for. `watch` sees the
+    /// end of each stage.
+    fn pass(
+        &self,
+        (times, has_wanted_step): (&[f64; STAGES + 1], bool),
+        frames: &Frames,
+        mut watch: impl FnMut(&System) -> Result<(), Error>,
+    ) -> Result<(System, Frames), Error> {
         self.set(times, frames)?;
-        let stage = self.wanted_step().is_finite().then_some((times[1] - times[0]) * (1.0 + 1e-6));
+        let stage = has_wanted_step.then_some((times[1] - times[0]) * (1.0 + 1e-6));
         let staged = |(name, builder): &(String, SolverBuilder)| {
             (name.clone(), SolverBuilder { cfl: None, step: stage, ..builder.clone() })
         };
@@ -318,6 +345,7 @@ impl CoupledSystem {
         let mut next = vec![frames[0].clone()];
         for &time in &times[1..] {
             system.advance_to(time)?;
+            watch(&system)?;
             next.push(self.compute(&system)?);
         }
         Ok((system, next))
@@ -342,6 +370,16 @@ impl CoupledSystem {
             )
         })
     }
+}
+
+/// For each species, the CFL number of a unit step at its present speeds.
+fn speeds(system: &System) -> Result<Vec<f64>, Error> {
+    let speed = |each: &Species| {
+        let survey = Surveyor::default().begin(each.run.surveyed(), each.state()[0], each.time());
+        let survey = each.run.model.take_failure().map_or(survey, Err)?;
+        Ok(survey.cells_per_time(each.run.surveyed()))
+    };
+    system.species().into_iter().map(speed).collect()
 }
 
 /// The greatest difference in each coupling, less its rounding.

@@ -1,6 +1,7 @@
 //! A term that is computed from the whole solution.
 
 use std::fmt;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, PoisonError, RwLock};
 
 use equation::{Error, Evaluate, Failure, Points, Sampled, Term, Variable};
@@ -11,6 +12,7 @@ type Compute = dyn Fn(&[&Field], f64) -> Result<Vec<f64>, Failure> + Send + Sync
 /// A term that follows the solution, such as the electric field of a plasma or the births in a population.
 ///
 /// Put its [`term`](Self::term) in the equation, and give it to one [`CoupledSystem`](crate::CoupledSystem).
+/// Any other solver refuses the term, since nothing there would compute it.
 #[derive(Clone)]
 pub struct Coupling(Arc<Shared>);
 
@@ -19,6 +21,24 @@ struct Shared {
     compute: Box<Compute>,
     /// The term over the steps in hand. It is 0 until there are any.
     table: RwLock<Option<Sampled>>,
+    /// How many of its [`InUse`] there are.
+    users: AtomicUsize,
+}
+
+/// Marks some couplings as being computed, for as long as it lives.
+pub(crate) struct InUse(Vec<Coupling>);
+
+impl InUse {
+    pub(crate) fn new(couplings: &[Coupling]) -> Self {
+        couplings.iter().for_each(|each| _ = each.0.users.fetch_add(1, Relaxed));
+        Self(couplings.to_vec())
+    }
+}
+
+impl Drop for InUse {
+    fn drop(&mut self) {
+        self.0.iter().for_each(|each| _ = each.0.users.fetch_sub(1, Relaxed));
+    }
 }
 
 impl Coupling {
@@ -31,7 +51,8 @@ impl Coupling {
         compute: impl Fn(&[&Field], f64) -> Result<Vec<f64>, Failure> + Send + Sync + 'static,
     ) -> Self {
         let varies = [0, 1, 2].map(|axis| axes.contains(&axis));
-        Self(Arc::new(Shared { varies, compute: Box::new(compute), table: RwLock::default() }))
+        let (table, users) = Default::default();
+        Self(Arc::new(Shared { varies, compute: Box::new(compute), table, users }))
     }
 
     /// The term, which may stand wherever a function of position and time may.
@@ -101,6 +122,11 @@ impl Evaluate for Coupling {
         let axes = [Variable::X, Variable::Y, Variable::Z];
         variable == Variable::T
             || axes.into_iter().zip(self.0.varies).any(|own| own == (variable, true))
+    }
+
+    fn take_failure(&self) -> Option<Failure> {
+        let cause = "it is a `Coupling` that nothing computes: give it to the `CoupledSystem` that solves this equation";
+        (self.0.users.load(Relaxed) == 0).then(|| Failure::new(std::io::Error::other(cause)))
     }
 }
 

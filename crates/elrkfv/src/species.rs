@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use cells::CellState;
+use cells::{CellState, Coupling};
 use control::{Bounds, Context, Engine, Interval, Memory, Run};
 use equation::{Error, Model};
 use lanes::Span;
@@ -27,6 +27,8 @@ pub struct Species {
     pub(crate) surveyor: Surveyor,
     /// There is one as soon as a time to run to is known.
     pub(crate) outlook: Option<Outlook>,
+    /// Its reactions in the cells, once they have been asked whether they keep its bounds.
+    pub(crate) coupling: Option<Coupling>,
 }
 
 impl Species {

@@ -107,6 +107,10 @@ impl Evaluate for FormulaTerm {
         slope.ok().map(|slope| term(slope, &self.data))
     }
 
+    fn has_steep_slopes(&self) -> bool {
+        self.formula.has_root_of_state()
+    }
+
     fn switches(&self) -> Option<Vec<Term>> {
         Some(self.formula.switches()?.into_iter().map(|switch| term(switch, &self.data)).collect())
     }
@@ -158,6 +162,17 @@ mod tests {
         for continuous in ["u/(0.1 + u)", "if(u > 0.3, u - 0.3, 0)", "floor(1e6*u)"] {
             assert_eq!(jumps(continuous), [], "{continuous}");
         }
+    }
+
+    #[test]
+    fn the_slope_of_a_root_is_exact_until_it_is_steeper_than_a_difference_can_see() {
+        let slope =
+            |text: &str, u: f64| parsed(text).slope(elrkfv::Slope::in_u(1.0)).at(u, [0.0; 3], 0.0);
+        assert_eq!([0.25, 2.0_f64.powi(-20)].map(|u| slope("sqrt(u)", u)), [1.0, 512.0]);
+        for u in [0.0, 1e-300, 1e-12] {
+            assert!((3e3..4e3).contains(&slope("sqrt(u)", u)), "{u}");
+        }
+        assert_eq!(slope("u/(1e-12 + u)", 0.0), 1e12);
     }
 
     #[test]

@@ -189,6 +189,10 @@ impl Evaluate for Derived {
         (self.slopes)(by)
     }
 
+    fn has_steep_slopes(&self) -> bool {
+        self.parts.iter().any(|part| part.has_steep_slopes)
+    }
+
     fn switches(&self) -> Option<Vec<Term>> {
         (self.switches)()
     }

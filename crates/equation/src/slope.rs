@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lanes::{all_finite, largest_magnitude};
+use lanes::{Span, all_finite, largest_magnitude};
 
 use crate::block::Block;
 use crate::derived::Derived;
@@ -12,6 +12,10 @@ use crate::term::Term;
 /// A difference spans the first part of the argument's scale, which leaves it about 1e-7 of truncation
 /// and 1e-9 of rounding. The second part of the argument itself keeps a large mean from swallowing that.
 const STEP: [f64; 2] = [1e-7, 1e-10];
+
+/// Near a root, the exact slope gives way to the difference where one is this many times the other. It then
+/// holds only over a distance far shorter than the difference spans.
+const MISMATCH: f64 = 2.0;
 
 /// A slope to be taken, and how to sample a term that has no exact one. It is internal to elrkfv.
 #[doc(hidden)]
@@ -51,8 +55,8 @@ impl Term {
         }
     }
 
-    /// Fills `out` with a `slope` at each point. It is the exact one where there is one and that is finite,
-    /// as the slope of √u at 0 is not. Elsewhere it is a difference: one-sided from the term's `values`
+    /// Fills `out` with a `slope` at each point. It is the exact one where there is one, and that is not
+    /// [too steep](crate::Evaluate::has_steep_slopes). Elsewhere it is a difference: one-sided from the term's `values`
     /// at the points, which costs one evaluation, or centred if those are empty.
     #[doc(hidden)]
     pub fn evaluate_slope(&self, slope: Slope, at: &Points<'_>, values: &[f64], out: &mut [f64]) {
@@ -61,10 +65,15 @@ impl Term {
             None => self.difference(slope, at, values, out),
             Some(Some(exact)) => {
                 exact.evaluate(at, out);
-                if !all_finite(out) {
+                if self.has_steep_slopes || !all_finite(out) {
                     let mut sampled = Block::filled(0.0, out.len());
                     self.difference(slope, at, values, &mut sampled);
-                    mend(out, &sampled);
+                    for (exact, &sampled) in out.iter_mut().zip(&*sampled) {
+                        let Span { low, high } = Span::of(&[exact.abs(), sampled.abs()]);
+                        if !exact.is_finite() || (self.has_steep_slopes && high > MISMATCH * low) {
+                            *exact = sampled;
+                        }
+                    }
                 }
             }
         }

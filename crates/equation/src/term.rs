@@ -54,6 +54,12 @@ pub trait Evaluate: Send + Sync {
         None
     }
 
+    /// Whether such a slope may grow without limit, as that of √u does toward 0. Newton's method would
+    /// stand still there, so the solver then takes a difference wherever the two are far apart.
+    fn has_steep_slopes(&self) -> bool {
+        false
+    }
+
     /// Functions that are constant in u but for steps, one of which changes wherever this function
     /// jumps with u: such as `sign(u - 1)` for `if(u > 1, a, b)`. An empty list says that it never does.
     /// If there is no list, the solver searches samples, and can miss a jump that is small or soon undone.
@@ -110,6 +116,7 @@ pub struct Term {
     function: Arc<dyn Evaluate>,
     dependence: [bool; 5],
     reads_species: bool,
+    pub(crate) has_steep_slopes: bool,
     /// The coordinates that a closure takes.
     pub(crate) dimensions: Option<usize>,
     id: TermId,
@@ -147,8 +154,18 @@ impl Term {
         static MADE: AtomicU64 = AtomicU64::new(0);
         let id = TermId(MADE.fetch_add(1, Ordering::Relaxed));
         let reads_species = !function.species().is_empty();
+        let has_steep_slopes = function.has_steep_slopes();
         let (function, known) = (Arc::new(function), Arc::default());
-        Self { function, dependence, reads_species, dimensions: None, id, known, laid: None }
+        Self {
+            function,
+            dependence,
+            reads_species,
+            has_steep_slopes,
+            dimensions: None,
+            id,
+            known,
+            laid: None,
+        }
     }
 
     /// Promises that the value does not change with these variables, which saves the solver work.

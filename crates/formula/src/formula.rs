@@ -1,9 +1,9 @@
 //! A parsed formula and what can be asked of it.
 
 use crate::derivative::{differentiate, is_proportional};
-use crate::graph::{GIVEN, Graph, Id, Node};
+use crate::graph::{FIELDS, GIVEN, Graph, Id, Node};
 use crate::line::Inputs;
-use crate::operation::Binary;
+use crate::operation::{Binary, Unary};
 use crate::products::{Part, expand};
 use crate::program::Program;
 use crate::switches::switches;
@@ -124,6 +124,19 @@ impl Formula {
         let (graph, slope) = graph.extract(slope);
         graph.check_size("the derivative of the formula")?;
         Ok(Self::new(&graph, slope))
+    }
+
+    /// Whether it takes a root of something that varies with u or with a field. A derivative can then be
+    /// infinite where the formula is not.
+    pub fn has_root_of_state(&self) -> bool {
+        let varies = |id: Id| self.graph.dependence(id) & (Variable::U.bit() | FIELDS) != 0;
+        self.graph.nodes().iter().any(|node| match *node {
+            Node::Unary(Unary::Sqrt, base) => varies(base),
+            Node::Binary(Binary::Power, base, power) => {
+                varies(base) && self.graph.as_constant(power).is_none_or(|power| power < 1.0)
+            }
+            _ => false,
+        })
     }
 
     /// Formulas that are constant but for steps, one of which changes wherever this one jumps with u or

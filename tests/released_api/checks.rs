@@ -1,4 +1,4 @@
-//! Assertions that the compiler checks.
+//! What the generated guards are written with.
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
@@ -7,13 +7,13 @@ pub trait Plain: Send + Sync + Unpin + UnwindSafe + RefUnwindSafe {}
 
 impl<T: Send + Sync + Unpin + UnwindSafe + RefUnwindSafe> Plain for T {}
 
-macro_rules! implements {
-    ($type:ty: $($bound:path),*) => {
-        const _: () = {
-            const fn check<T: $($bound +)*>() {}
-            check::<$type>();
-        };
-    };
+pub trait Is: Sized {
+    /// Compiles only if `T` is the receiver's type. An annotation would also let a coercion through.
+    fn is<T: Same<Self>>(self) {}
 }
 
-pub(crate) use implements;
+impl<T> Is for T {}
+
+pub trait Same<T> {}
+
+impl<T> Same<T> for T {}

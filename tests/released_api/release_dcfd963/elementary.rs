@@ -1,5 +1,6 @@
-//! `elementary` as released in version 0.1.0.
+//! As released at dcfd963. Written by `generator/generate.py`: do not edit.
 
+use crate::checks::*;
 use elementary::{ANGLE_LIMIT, cos, exp, sin};
 
 const _: f64 = ANGLE_LIMIT;

@@ -1,0 +1,31 @@
+//! As released at dcfd963. Written by `generator/generate.py`: do not edit.
+
+mod case;
+mod cells;
+mod characteristics;
+mod cli;
+mod control;
+mod data;
+mod distributed;
+mod elementary;
+mod elrkfv;
+mod equation;
+mod formula;
+mod hybrid;
+mod lanes;
+mod line_step;
+mod lines;
+mod mesh;
+mod output;
+mod plot;
+mod probes;
+mod problems;
+mod safeguards;
+mod shocks;
+mod sparse;
+mod splitting;
+mod survey;
+mod timestepping;
+mod units;
+mod unsplit;
+mod weno_ao;

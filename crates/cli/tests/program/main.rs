@@ -5,6 +5,7 @@ mod mistakes;
 mod physics;
 #[cfg(feature = "mpi")]
 mod processes;
+mod released;
 mod resume;
 mod run;
 

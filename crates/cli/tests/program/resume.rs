@@ -118,17 +118,12 @@ fn unfit_checkpoints_are_refused_by_name_and_left_alone() {
     folder.fails(resume, 2, &["state.nc", "damaged"]);
 }
 
-/// Once version 1 is released this file must never change. Until then, running this test with
-/// `REGENERATE_CHECKPOINT=1` writes it anew.
+/// The file must never change.
 #[test]
 fn a_stored_version_1_checkpoint_still_resumes() {
     let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/program/version-1.checkpoint");
     let folder = Folder::with_case(WAVE);
     let run = "run case.toml --set output.times=[0,0.5]";
-    if std::env::var_os("REGENERATE_CHECKPOINT").is_some() {
-        folder.succeeds(&format!("{run} --set time.end=0.5 --checkpoint state"));
-        std::fs::write(&fixture, folder.read("state")).unwrap();
-    }
     folder.write("state", std::fs::read(fixture).unwrap());
     assert_eq!(folder.read("state")[8..12], 1u32.to_le_bytes());
     let report = folder.json(&format!("{run} --resume state --out u.nc"));

@@ -18,6 +18,7 @@ from importlib.metadata import version
 from . import weno
 from ._core import InputError, SolveError
 from ._functions import Coupled
+from ._process import watch_process as _watch_process
 from ._results import solve
 from ._solver import Solver
 from ._warnings import SlowFunctionWarning, SolverWarning
@@ -33,3 +34,5 @@ __all__ = [
     "weno",
 ]
 __version__ = version("elrkfv")
+
+_watch_process()

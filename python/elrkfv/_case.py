@@ -1,9 +1,11 @@
 """A dict as the text of a case, with the arrays and functions that the text names."""
 
 import datetime
+import math
 import os
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from numbers import Integral, Real
 from typing import Any
@@ -13,8 +15,9 @@ import xarray as xr
 
 from . import _core, _text
 from ._arrays import file_of
+from ._checking import check
 from ._core import InputError
-from ._functions import AXES, Coupled, Function
+from ._functions import AXES, Coupled, Extents, Function
 from ._text import Plain
 from ._warnings import SlowFunctionWarning, warn
 
@@ -31,15 +34,33 @@ def _matches(keys: Keys, patterns: list[str]) -> bool:
     return any(fnmatchcase(".".join(keys), pattern) for pattern in patterns)
 
 
-class Translation:
-    """A case as the compiled part has it, with the means to tell that a function has changed."""
+@dataclass
+class _Term:
+    """A function with the formula that it traced to. If it has a `fault`, the solver calls it."""
 
-    def __init__(self, case: Case, overrides: Mapping[str, Any], is_quiet: bool = False) -> None:
-        self._supplies = _core.Supplies()
-        self._data: dict[str, Plain] = {}
-        self._count = 0
-        self._functions: list[tuple[Function, str | Exception]] = []
-        self._marks: list[object] = []
+    function: Function
+    formula: str | None
+    fault: Exception | None
+
+    @property
+    def called(self) -> Function:
+        return self.function.at_each_point() if self.function.takes_only_numbers else self.function
+
+
+class Translation:
+    """A case as the compiled part has it, with the means to tell that a function has changed.
+
+    Its formulas are checked up to the case's end. One that replaces an `earlier` is checked as
+    far as that was, and on to the time `until`.
+    """
+
+    def __init__(
+        self,
+        case: Case,
+        overrides: Mapping[str, Any],
+        until: float = -math.inf,
+        earlier: "Translation | None" = None,
+    ) -> None:
         if not isinstance(case, Mapping | str | os.PathLike):
             raise InputError(f"a case must be a dict or a path, but is {type(case).__name__}")
         self._species, self._axes = [], AXES
@@ -47,6 +68,64 @@ class Translation:
             species, domain = (case.get(name) for name in ["species", "domain"])
             self._species = list(species) if isinstance(species, Mapping) else []
             self._axes = "".join(a for a in AXES if isinstance(domain, Mapping) and a in domain)
+        self._terms: list[_Term] = []
+        # Only a case that has been read tells where its formulas must hold. If one of them then
+        # fails its check, the case is read again.
+        self._extents: Extents = {} if "s" in self._species else {"s": (0, 1)}
+        try:
+            self._read(case, overrides)
+        except InputError:
+            # A wrong formula may be what was refused.
+            if not self._rejects_formulas(self._extents):
+                raise
+            self._read(case, overrides)
+        start, end = self.problem.start(), self.problem.frame_times()[-1]
+        self._extents.update(zip(AXES, self.problem.sides(), strict=False), t=(start, end))
+        is_rejected = self._rejects_formulas(self._extents)
+        # The stretch that `earlier` has just found fault with is sampled alike.
+        for reach in [earlier._extents["t"][1], until] if earlier else []:
+            if end < reach < math.inf:
+                is_rejected |= self._rejects_formulas(self._extents | {"t": (end, reach)})
+                self._extents["t"], end = (start, reach), reach
+        if is_rejected:
+            self._read(case, overrides)
+        self._marks = [self._mark(term) for term in self._terms]
+        told = [term.function.key for term in earlier._terms if term.fault] if earlier else []
+        for term, mark in zip(self._terms, self._marks, strict=True):
+            key = term.function.key
+            if term.fault:
+                term.called.check_pointwise(self._extents)
+            if mark and not (key in told or key.endswith((".initial", ".exact", "domain.solid"))):
+                warn(
+                    f"`{key}` is called a line at a time, which is slow, because it could not be "
+                    f"made a formula: {term.fault}. An array or a DataArray would be quick.",
+                    SlowFunctionWarning,
+                )
+
+    def holds_until(self, time: float) -> bool:
+        """Whether each function is as it was, and each formula is right for a run up to `time`.
+
+        A function changes when it reads a variable that was set.
+        """
+        for term, mark in zip(self._terms, self._marks, strict=True):
+            if _traced(term.function).formula != term.formula or self._mark(term) != mark:
+                return False
+        start, end = self._extents["t"]
+        if not end < time < math.inf:
+            return True
+        # Twice as far if the formulas allow, so that many short advances need few checks.
+        for reach in sorted({time, max(time, end + (end - start))}, reverse=True):
+            timed = [term for term in self._terms if "t" in term.function.names]
+            if not any(_fault(term, self._extents | {"t": (end, reach)}) for term in timed):
+                self._extents["t"] = (start, reach)
+                self._marks = [self._mark(term) for term in self._terms]
+                return True
+        return False
+
+    def _read(self, case: Case, overrides: Mapping[str, Any]) -> None:
+        self._supplies = _core.Supplies()
+        self._data: dict[str, Plain] = {}
+        self._count = self._terms_read = 0
         changes = [
             f"{key}={_text.inline(self._setting(each, key))}" for key, each in overrides.items()
         ]
@@ -57,34 +136,22 @@ class Translation:
         if self._data and isinstance(data := table.setdefault("data", {}), dict):
             data.update(self._data)
         self.problem = _core.Problem(_text.document(table), changes, self._supplies)
-        axes = zip(AXES, self.problem.centres(), strict=False)
-        self._extents = {axis: (centres[0], centres[-1]) for axis, centres in axes}
-        self._extents["t"] = (self.problem.start(), self.problem.frame_times()[-1])
-        for function, formula in self._functions:
-            if isinstance(formula, Exception):
-                function.check_pointwise(self._extents)
-            self._marks.append(self._mark(function, formula))
-            is_once = function.key.endswith((".initial", ".exact", "domain.solid"))
-            if isinstance(self._marks[-1], bytes) and not (is_quiet or is_once):
-                warn(
-                    f"`{function.key}` is called a line at a time, which is slow, because it could "
-                    f"not be made a formula: {formula}. An array or a DataArray would be quick.",
-                    SlowFunctionWarning,
-                )
 
-    def is_outdated(self) -> bool:
-        """Whether any function now gives other values, as when it reads a variable that was set."""
-        return self._marks != [self._mark(each, _formula_of(each)) for each, _ in self._functions]
+    def _rejects_formulas(self, extents: Extents) -> bool:
+        """Gives a fault to each formula in use that is wrong within the `extents`, if any is."""
+        in_use = [term for term in self._terms if not term.fault]
+        for term in in_use:
+            term.fault = _fault(term, extents)
+        return any(term.fault for term in in_use)
 
-    def _mark(self, function: Function, formula: str | Exception) -> object:
-        if isinstance(formula, str):
-            return formula
-        values = function.on_samples(self._extents)
+    def _mark(self, term: _Term) -> bytes | None:
+        """Some values of a function that the solver calls."""
+        values = term.called.on_samples(self._extents) if term.fault else None
         return None if values is None else values.tobytes()
 
     def _setting(self, value: Any, key: str) -> Plain:
         plain = self._plain(value, tuple(key.split(".")))
-        if self._count or self._functions:
+        if self._count or self._terms_read:
             raise InputError(f"the override of `{key}` cannot hold an array or a function")
         return plain
 
@@ -177,13 +244,16 @@ class Translation:
         known = (
             ["s"] if key.startswith("domain.stretch") else ["u", *self._axes, "t", *self._species]
         )
-        function = Function(given, key, known)
-        formula = _formula_of(function)
-        self._functions.append((function, formula))
-        if isinstance(formula, str):
-            return formula
+        if self._terms_read == len(self._terms):
+            self._terms.append(_traced(Function(given, key, known)))
+        term = self._terms[self._terms_read]
+        self._terms_read += 1
+        if term.formula and not term.fault:
+            return term.formula
         if known == ["s"] or keys[0] == "define":
-            raise InputError(f"`{key}` must be a function that can be made a formula") from formula
+            cause = f"`{key}` must be a function that can be made a formula"
+            raise InputError(cause) from term.fault
+        function = term.called
         others = [name for name in function.names if name in self._species and name != own]
         variables = "".join(
             "u" if name == own else name for name in function.names if name not in others
@@ -206,9 +276,19 @@ class Translation:
         return name
 
 
-def _formula_of(function: Function) -> str | Exception:
-    """A function's own mistake is raised again when the solver calls it on arrays."""
+def _fault(term: _Term, extents: Extents) -> Exception | None:
+    """What is wrong with the term's formula, if that is in use."""
     try:
-        return function.formula()
+        if term.formula and not term.fault:
+            check(term.function, term.formula, extents)
     except Exception as error:
         return error
+    return None
+
+
+def _traced(function: Function) -> _Term:
+    """A function's own mistake is raised again when the solver calls it on arrays."""
+    try:
+        return _Term(function, function.traced(), None)
+    except Exception as error:
+        return _Term(function, None, error)

@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core
 from ._core import InputError
-from ._symbols import SHAPE, NoFormulaError, Symbol
+from ._symbols import SHAPE, Symbol
 from ._tracing import trace, with_stand_ins
 
 Array = NDArray[np.float64]
@@ -20,7 +19,7 @@ Array = NDArray[np.float64]
 Extents = dict[str, tuple[float, float]]
 AXES = "xyz"
 VARIABLES = "uxyzt"
-CHECKED_POINTS = 8
+SAMPLED_TIMES = 8
 
 
 @dataclass(frozen=True)
@@ -54,6 +53,7 @@ class Function:
             raise InputError(f"`{key}` has no named parameters: wrap it in a lambda") from None
         bound = function.keywords if isinstance(function, partial) else {}
         self.function, self.key = function, key
+        self.takes_only_numbers = False
         self.names = [each.name for each in parameters if each.name in known]
         self.names = [name for name in self.names if name not in bound]
         self.positional = [each.name for each in parameters if each.kind == each.POSITIONAL_ONLY]
@@ -73,6 +73,12 @@ class Function:
         rest = {name: values[name] for name in self.names if name not in self.positional}
         return self.function(*first, **rest)
 
+    def at_each_point(self) -> "Function":
+        """The same function, called on one point of its arrays after another."""
+        twin = copy(self)
+        twin.function = np.vectorize(self.function, otypes=[float])
+        return twin
+
     def on(self, values: dict[str, Any], shape: tuple[int, ...]) -> Array:
         """Its result as floats of this `shape`."""
         # The solver reports a NaN itself, with its place.
@@ -87,35 +93,12 @@ class Function:
             raise InputError(f"`{self.key}` gave the shape {result.shape}, but needs {shape}")
         return np.broadcast_to(result, shape).astype(float)
 
-    def samples(self) -> dict[str, Any]:
-        random = np.random.default_rng(0)
-        return {
-            name: 0.37 if name == "t" else random.uniform(0.1, 0.9, SHAPE) for name in self.names
-        }
-
-    def formula(self) -> str:
-        """The formula that does the same. It is checked against the function at a few points."""
+    def traced(self) -> str:
+        """The formula of what it does to symbols, which `_checking` must confirm."""
         twin = copy(self)
         twin.function = with_stand_ins(getattr(self.function, "pyfunc", self.function))
         with np.errstate(all="ignore"):
-            text = trace(lambda: twin({name: Symbol(name) for name in self.names})).text
-        samples = {name: np.broadcast_to(each, SHAPE) for name, each in self.samples().items()}
-        points = [
-            {name: values[point] for name, values in samples.items()}
-            for point in range(CHECKED_POINTS)
-        ]
-        try:
-            expected = self.on(self.samples(), SHAPE)[:CHECKED_POINTS]
-        except (TypeError, ValueError):
-            # It may have been written for numbers.
-            expected = np.array([self.on(point, ()) for point in points])
-        size = np.abs(expected[np.isfinite(expected)]).max(initial=0)
-        for point, own in zip(points, expected, strict=True):
-            others = [(name, repr(float(point[name]))) for name in point.keys() - set(VARIABLES)]
-            value = _core.evaluate(text, [point.get(name, 0.0) for name in VARIABLES], others)
-            if value is None or not np.isclose(value, own, 0, 1e-9 * size, equal_nan=True):
-                raise NoFormulaError("its formula does not give the same values")
-        return text
+            return trace(lambda: twin({name: Symbol(name) for name in self.names})).text
 
     def on_samples(self, extents: Extents, part: slice = slice(None)) -> Array | None:
         """Its values at scattered points of the run, unless it refuses any."""
@@ -123,7 +106,7 @@ class Function:
         values: dict[str, Any] = {
             name: random.uniform(*extents.get(name, (0.1, 0.9)), SHAPE)[part] for name in self.names
         }
-        times = np.linspace(*extents["t"], CHECKED_POINTS) if "t" in values else [0.0]
+        times = np.linspace(*extents["t"], SAMPLED_TIMES) if "t" in values else [0.0]
         try:
             return np.array(
                 [self.on(values | {"t": t}, np.empty(SHAPE)[part].shape) for t in times]

@@ -106,8 +106,8 @@ class Solver:
     def _advance(self, time: float, bar: Any, origin: float) -> None:
         self._take_changes()
         self._shown = None
-        if self._translation.is_outdated():
-            translation = Translation(self._case, self._overrides, is_quiet=True)
+        if not self._translation.holds_until(time):
+            translation = Translation(self._case, self._overrides, time, self._translation)
             run = wait_for(lambda: _core.Run(translation.problem))
             run.take_over(self._run)
             self._translation, self._problem, self._run = translation, translation.problem, run

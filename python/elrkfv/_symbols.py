@@ -65,9 +65,16 @@ _OF_TRUTHS = {"add": "logical_or", "multiply": "logical_and"}
 class NoFormulaError(Exception):
     """Something was done that no formula can do."""
 
+    def __init__(self, cause: str) -> None:
+        super().__init__(cause)
+        if (refusals := REFUSALS.get(None)) is not None:
+            refusals.append(self)
+
 
 # Answers an `if` on a symbol.
 DECIDE: ContextVar[Callable[["Symbol"], bool]] = ContextVar("decide")
+# A function may catch a refusal, and then go down a branch that it would not take on numbers.
+REFUSALS: ContextVar[list[NoFormulaError]] = ContextVar("refusals")
 
 
 class Symbol(NDArrayOperatorsMixin):

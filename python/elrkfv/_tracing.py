@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ._symbols import DECIDE, NoFormulaError, Symbol, symbol, where
+from ._symbols import DECIDE, REFUSALS, NoFormulaError, Symbol, symbol, where
 
 MOST_BRANCHES = 100
 DEEPEST_CALL = 4
@@ -44,7 +44,15 @@ def trace(run: Callable[[], object]) -> Symbol:
             result = where(tests[last], result, other)
         return result
 
-    return follow([])
+    refusals: list[NoFormulaError] = []
+    before = REFUSALS.set(refusals)
+    try:
+        result = follow([])
+    finally:
+        REFUSALS.reset(before)
+    if refusals:
+        raise refusals[0]
+    return result
 
 
 def _as_array(original: Callable[..., Any], copies: bool) -> Callable[..., Any]:

@@ -8,7 +8,7 @@ import pytest
 from scipy import special
 
 import elrkfv
-from elrkfv import _core, _symbols
+from elrkfv import _checking, _symbols
 
 slow = pytest.mark.filterwarnings("ignore::elrkfv.SlowFunctionWarning")
 
@@ -26,7 +26,7 @@ def test_each_operation_is_numpys(name):
         pair = np.array(pair, bool if is_logical else float)
         with np.errstate(all="ignore"):
             expected = float(operation(*pair[: operation.nin]))
-        found = _core.evaluate(text, [0, *map(float, pair), 0, 0], [])
+        found = _checking.evaluate(text, {"x": pair[0], "y": pair[1]}).item()
         assert found == pytest.approx(expected, rel=1e-13, nan_ok=True), pair
 
 

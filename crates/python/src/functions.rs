@@ -4,6 +4,7 @@ use elrkfv::{Coupling, Evaluate, Failure, Points, Variable};
 use pyo3::prelude::*;
 
 use crate::bytes::{from_bytes, to_bytes};
+use crate::calls::attached;
 use crate::errors::Raised;
 
 /// Stands for an exception, which is handed back as itself.
@@ -37,7 +38,7 @@ impl Evaluate for LineFunction {
         let is_known =
             count > 0 && self.species.iter().all(|&number| at.species(number).len() >= count);
         let values =
-            is_known.then(|| self.raised.catch(|| Python::attach(|py| self.values(py, at, count))));
+            is_known.then(|| self.raised.catch(|| attached(|py| self.values(py, at, count))));
         match values.flatten() {
             Some(values) if values.len() == count => out.copy_from_slice(&values),
             _ => out.fill(f64::NAN),
@@ -68,6 +69,6 @@ pub(crate) fn coupling(axes: &[usize], call: Py<PyAny>, raised: Raised) -> Coupl
             let arguments = (arrays, time, crate::problem::centres(fields[0].grid()));
             Ok(from_bytes(call.call1(py, arguments)?.extract::<&[u8]>(py)?))
         };
-        raised.catch(|| Python::attach(values)).ok_or_else(failure)
+        raised.catch(|| attached(values)).ok_or_else(failure)
     })
 }

@@ -2,10 +2,13 @@
 #![cfg(feature = "extension")]
 
 mod bytes;
+mod calls;
 mod errors;
+mod formulas;
 mod functions;
 mod problem;
 mod run;
+mod threads;
 
 #[pyo3::pymodule]
 mod _core {
@@ -20,6 +23,7 @@ mod _core {
     #[pymodule_export]
     use crate::{
         errors::{InputError, SolveError},
+        formulas::evaluate,
         problem::{Problem, Supplies},
         run::{Run, Watch},
     };
@@ -29,13 +33,15 @@ mod _core {
         py.detach(|| cli::run_program(words))
     }
 
-    /// The value of a formula in which each of the `species` is a number, if it is a formula at all.
     #[pyfunction]
-    fn evaluate(text: &str, variables: [f64; 5], species: Vec<(String, String)>) -> Option<f64> {
-        let [u, x, y, z, t] = variables;
-        let numbers = species.iter().map(|(name, number)| (&**name, &**number));
-        let definitions = formula::Definitions::default().with_definitions(numbers).ok()?;
-        Some(definitions.parse(text, &formula::Variable::ALL).ok()?.value(u, [x, y, z], t))
+    fn forget_threads() {
+        crate::threads::forget_after_fork();
+        crate::calls::forget_after_fork();
+    }
+
+    #[pyfunction]
+    fn end_calls() -> bool {
+        crate::calls::end()
     }
 
     /// The values at `points` in all but the ghost cells of each line, as `[line, point, cell]`.

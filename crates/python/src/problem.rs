@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 
 use crate::errors::{Raised, bad_input};
 use crate::functions::{LineFunction, coupling};
+use crate::threads::detached;
 
 #[pyclass]
 #[derive(Clone, Default)]
@@ -59,7 +60,8 @@ impl Problem {
         overrides: Vec<String>,
         supplies: &Supplies,
     ) -> PyResult<Self> {
-        let case = py.detach(|| Case::parse_with(text, "case", "", &overrides, &supplies.supplied));
+        let case =
+            detached(py, || Case::parse_with(text, "case", "", &overrides, &supplies.supplied))?;
         Ok(Self {
             case: supplies.raised.or(case.map_err(bad_input))?.into(),
             supplies: supplies.clone(),
@@ -68,7 +70,7 @@ impl Problem {
 
     #[staticmethod]
     fn load(py: Python<'_>, path: PathBuf, overrides: Vec<String>) -> PyResult<Self> {
-        let case = py.detach(|| Case::load(path, &overrides)).map_err(bad_input)?;
+        let case = detached(py, || Case::load(path, &overrides))?.map_err(bad_input)?;
         Ok(Self { case: case.into(), supplies: Supplies::default() })
     }
 
@@ -86,6 +88,11 @@ impl Problem {
 
     fn centres(&self) -> Vec<Vec<f64>> {
         centres(self.case.grid())
+    }
+
+    /// The lower and the upper end of each axis.
+    fn sides(&self) -> Vec<(f64, f64)> {
+        self.case.grid().axes().iter().map(|axis| (axis.lower(), axis.upper())).collect()
     }
 
     fn start(&self) -> f64 {

@@ -11,6 +11,7 @@ use pyo3::types::PyByteArray;
 use crate::bytes::{from_bytes, to_bytes};
 use crate::errors::{bad_input, from_solver, lock};
 use crate::problem::Problem;
+use crate::threads::detached;
 
 /// What another thread may see of a call to advance, and how it stops it.
 #[pyclass(frozen)]
@@ -53,10 +54,10 @@ impl Run {
         py: Python<'_>,
         work: impl FnOnce(&mut State) -> PyResult<T> + Send,
     ) -> PyResult<T> {
-        py.detach(|| {
+        detached(py, || {
             let mut state = lock(&self.state);
             self.problem.supplies.raised.or(work(&mut state))
-        })
+        })?
     }
 }
 
@@ -65,7 +66,7 @@ impl Run {
     #[new]
     fn new(py: Python<'_>, problem: &Problem) -> PyResult<Self> {
         let (case, before) = (&problem.case, Instant::now());
-        let solver = py.detach(|| case.coupled_system(&problem.supplies.couplings));
+        let solver = detached(py, || case.coupled_system(&problem.supplies.couplings))?;
         let solver = problem.supplies.raised.or(solver.map_err(bad_input))?;
         let seconds = if case.is_steady() { before.elapsed().as_secs_f64() } else { 0.0 };
         Ok(Self { problem: problem.clone(), state: State { solver, seconds }.into() })
@@ -111,9 +112,10 @@ impl Run {
     }
 
     fn set_values(&self, py: Python<'_>, species: usize, values: &[u8]) -> PyResult<()> {
-        let field =
-            Field::new(self.problem.case.grid().clone(), from_bytes(values)).map_err(bad_input)?;
-        self.with(py, |state| state.solver.set_field(species, field).map_err(from_solver))
+        self.with(py, |state| {
+            let field = Field::new(self.problem.case.grid().clone(), from_bytes(values));
+            state.solver.set_field(species, field.map_err(bad_input)?).map_err(from_solver)
+        })
     }
 
     fn readings(&self, py: Python<'_>) -> PyResult<Vec<(String, f64)>> {

@@ -1,8 +1,10 @@
-//! The peak memory of a 3D run on each engine.
+//! The peak memory of a 3D run on each engine, checked against its aim.
 
 use std::error::Error;
 use std::f64::consts::TAU;
+use std::process::ExitCode;
 
+use aims::{Aim, Checks};
 use elementary::{cos, sin};
 use elrkfv::{Axis, Boundary, Engine, Equation, Field, Flux, Grid, Solver, Term, Variable};
 use peak_alloc::PeakAlloc;
@@ -10,14 +12,23 @@ use peak_alloc::PeakAlloc;
 #[global_allocator]
 static MEMORY: PeakAlloc = PeakAlloc;
 
-fn main() -> Result<(), Box<dyn Error>> {
-    unsplit()?;
+fn main() -> Result<ExitCode, Box<dyn Error>> {
+    let mut checks = Checks::default();
+    unsplit(&mut checks)?;
     MEMORY.reset_peak_usage();
-    lines()
+    lines(&mut checks)?;
+    Ok(checks.finish())
+}
+
+/// Checks the peak of a run of `solver`, in a `unit` of so many bytes.
+fn check_peak(checks: &mut Checks, solver: &Solver, (unit, bytes): (&str, usize), aim: Aim) {
+    let peak = MEMORY.peak_usage() as f64 / bytes as f64;
+    let verdict = checks.check(&format!("peak memory in {unit}"), peak, aim);
+    println!("{}\npeak memory: {peak:.2} {unit} (aim: {aim}, {verdict})", solver.scheme());
 }
 
 /// Every coefficient varies along every axis, and the flow leaves, which needs the most arrays.
-fn unsplit() -> Result<(), Box<dyn Error>> {
+fn unsplit(checks: &mut Checks) -> Result<(), Box<dyn Error>> {
     let grid = Grid::new([Axis::new(0.0..1.0, 64); 3])?;
     let varying = |scale: f64| {
         Term::new(move |[x, y, z], _| scale * (2.0 + sin(x + 2.0 * y + 3.0 * z)))
@@ -30,15 +41,11 @@ fn unsplit() -> Result<(), Box<dyn Error>> {
     let clean = Field::new(grid.clone(), vec![0.0; grid.cells()])?;
     let mut solver = Solver::builder(equation, clean).engine(Engine::Unsplit).end(5.0).build()?;
     solver.advance_to(5.0)?;
-    println!(
-        "{}\npeak memory: {} bytes a cell (aim: under 1000)",
-        solver.scheme(),
-        MEMORY.peak_usage() / grid.cells()
-    );
+    check_peak(checks, &solver, ("bytes a cell", grid.cells()), Aim::Under(1000.0));
     Ok(())
 }
 
-fn lines() -> Result<(), Box<dyn Error>> {
+fn lines(checks: &mut Checks) -> Result<(), Box<dyn Error>> {
     let grid = Grid::new([Axis::new(0.0..TAU, 256); 3])?;
     let initial = Field::new(
         grid.clone(),
@@ -57,7 +64,7 @@ fn lines() -> Result<(), Box<dyn Error>> {
         .boundaries(Boundary::periodic());
     let mut solver = Solver::builder(equation, initial).tolerance(1e-3).end(0.1).build()?;
     solver.step_toward(0.1)?;
-    let copies = MEMORY.peak_usage() as f64 / (grid.cells() * size_of::<f64>()) as f64;
-    println!("{}\npeak memory: {copies:.2} copies of the field (aim: under 5)", solver.scheme());
+    let field = grid.cells() * size_of::<f64>();
+    check_peak(checks, &solver, ("copies of the field", field), Aim::Under(5.0));
     Ok(())
 }

@@ -2,10 +2,8 @@
 
 use std::hint::black_box;
 
-use faer::linalg::solvers::Solve;
-use faer::sparse::{SparseColMat, Triplet};
-use faer::{Mat, Side};
-use timestepping::{BandBatch, BandMatrix, BandSolver};
+use aims::Aim;
+use timestepping::{BandBatch, BandMatrix, BandSolver, PivotedBatch};
 use weno_ao::{Order, Polynomials, Weno};
 
 use crate::{Ratios, Work, timed};
@@ -33,39 +31,35 @@ pub(crate) fn reconstruction(ratios: &mut Ratios) {
         });
         let vector = on_lines(|| weno.reconstruct(black_box(&averages), &mut row).unwrap());
         let name = format!("{}, {LINES} lines of {CELLS}", order.name());
-        ratios.compare(&name, "at least 3", [("scalar", scalar), ("SIMD", vector)]);
+        ratios.compare(&name, Some(Aim::AtLeast(3.0)), [("scalar", scalar), ("SIMD", vector)]);
     }
 }
 
-/// faer gets its best case: a symmetric matrix, and all the lines at once.
+/// faer runs as it does in the published scheme: with its memory kept, with no symbolic analysis, and
+/// with all the lines given at once. The band kernel takes them one by one.
 pub(crate) fn band_systems(ratios: &mut Ratios) {
     let row = [0.0, 1.0, -16.0, 31.0, -16.0, 1.0, 0.0];
     let matrix = BandMatrix::from_rows([row; CELLS], true);
-    let in_row = |row| {
-        matrix
-            .entries(row)
-            .filter(|entry| entry.1 != 0.0)
-            .map(move |(column, value)| Triplet::new(row, column, value))
-    };
-    let entries: Vec<_> = (0..CELLS).flat_map(in_row).collect();
-    let sparse = SparseColMat::<usize, f64>::try_new_from_triplets(CELLS, CELLS, &entries).unwrap();
-    let mut band = BandSolver::default();
+    let (mut faer, mut band) = (PivotedBatch::default(), BandSolver::default());
+    // A filter on the command line may leave the first pair out, and the second needs its factors.
+    faer.factor(&[&matrix]).unwrap();
+    band.factor(&matrix).unwrap();
 
-    let by_faer = on_lines(|| drop(black_box(sparse.sp_cholesky(Side::Lower))));
+    let by_faer = on_lines(|| faer.factor(&[black_box(&matrix)]).unwrap());
     let by_band = on_lines(|| band.factor(black_box(&matrix)).unwrap());
-    ratios.compare("periodic factorisations", "", [("faer", by_faer), ("band kernel", by_band)]);
+    ratios.compare("periodic factorisations", None, [("faer", by_faer), ("band kernel", by_band)]);
 
-    let cholesky = sparse.sp_cholesky(Side::Lower).unwrap();
-    let right = Mat::from_fn(CELLS, LINES, |cell, line| ((cell + line) as f64).sin());
+    let right: Vec<f64> = (0..CELLS * LINES).map(|index| (index as f64).sin()).collect();
     let by_faer = Box::new(|| {
-        let mut lines = right.clone();
-        timed(|| cholesky.solve_in_place(&mut lines))
+        let mut values = right.clone();
+        let mut lines: Vec<_> = values.chunks_mut(CELLS).collect();
+        timed(|| faer.solve(&mut lines).unwrap())
     });
     let by_band = Box::new(|| {
-        let mut lines = right.clone();
-        timed(|| (0..LINES).for_each(|line| band.solve(lines.col_as_slice_mut(line)).unwrap()))
+        let mut values = right.clone();
+        timed(|| values.chunks_mut(CELLS).for_each(|line| band.solve(line).unwrap()))
     });
-    ratios.compare("periodic solves", "", [("faer", by_faer), ("band kernel", by_band)]);
+    ratios.compare("periodic solves", None, [("faer", by_faer), ("band kernel", by_band)]);
 }
 
 /// Each line has its own matrix, which is used once, as on moving cells; or all share one.
@@ -105,6 +99,6 @@ pub(crate) fn batches(ratios: &mut Ratios) {
                 }
             })
         });
-        ratios.compare(name, "", [("one by one", one_by_one), ("batched", batched)]);
+        ratios.compare(name, None, [("one by one", one_by_one), ("batched", batched)]);
     }
 }

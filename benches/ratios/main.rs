@@ -1,12 +1,14 @@
-//! Each benchmark times two things in one run, and the ratios are printed at the end.
+//! Each benchmark times two things in one run, and the ratios are checked against their aims.
 
 mod kernels;
 mod solves;
 mod species;
 mod unsplit;
 
+use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
+use aims::{Aim, Checks};
 use criterion::{Criterion, SamplingMode};
 
 /// A timed piece of work. It gives the time that counts, which leaves out its set-up.
@@ -21,11 +23,12 @@ fn timed(work: impl FnOnce()) -> Duration {
 struct Ratios {
     criterion: Criterion,
     lines: Vec<String>,
+    checks: Checks,
 }
 
 impl Ratios {
-    /// Records the best time of the first piece of work over that of the second.
-    fn compare(&mut self, name: &str, aim: &str, pair: [(&str, Work<'_>); 2]) {
+    /// Records the best time of the first piece of work over that of the second, and checks it.
+    fn compare(&mut self, name: &str, aim: Option<Aim>, pair: [(&str, Work<'_>); 2]) {
         let mut group = self.criterion.benchmark_group(name);
         group.sampling_mode(SamplingMode::Flat);
         let [(first, over), (second, under)] = pair.map(|(label, mut work)| {
@@ -41,20 +44,22 @@ impl Ratios {
         // A filter on the command line leaves a benchmark untimed.
         if over.max(under) < Duration::MAX {
             let ratio = over.div_duration_f64(under);
+            let verdict = aim.map_or("", |aim| self.checks.check(name, ratio, aim));
+            let aim = aim.map(|aim| aim.to_string()).unwrap_or_default();
             self.lines.push(format!(
-                "| {name} | {first} {over:.2?} | {second} {under:.2?} | {ratio:.2} | {aim} |"
+                "| {name} | {first} {over:.2?} | {second} {under:.2?} | {ratio:.2} | {aim} | {verdict} |"
             ));
         }
     }
 }
 
-fn main() {
+fn main() -> ExitCode {
     let criterion = Criterion::default()
         .sample_size(10)
         .warm_up_time(Duration::from_millis(200))
         .measurement_time(Duration::from_millis(1500))
         .configure_from_args();
-    let mut ratios = Ratios { criterion, lines: Vec::new() };
+    let mut ratios = Ratios { criterion, lines: Vec::new(), checks: Checks::default() };
     kernels::reconstruction(&mut ratios);
     kernels::band_systems(&mut ratios);
     kernels::batches(&mut ratios);
@@ -66,7 +71,8 @@ fn main() {
     solves::inlet(&mut ratios);
     solves::formulas(&mut ratios);
     println!(
-        "\n| Benchmark | A | B | A/B | Aim |\n|---|---|---|---|---|\n{}",
+        "\n| Benchmark | A | B | A/B | Aim | Check |\n|---|---|---|---|---|---|\n{}",
         ratios.lines.join("\n")
     );
+    ratios.checks.finish()
 }

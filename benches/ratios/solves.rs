@@ -3,6 +3,7 @@
 use std::f64::consts::{PI, TAU};
 use std::path::Path;
 
+use aims::Aim;
 use case::Case;
 use elementary::{cos, sin};
 use elrkfv::{Axis, Boundary, Equation, Field, Flux, Grid, Solver, SolverBuilder, Term, Variable};
@@ -68,7 +69,7 @@ pub(crate) fn threads(ratios: &mut Ratios) {
     {
         let pair = [("one", 1), ("two", 2)]
             .map(|(label, threads)| (label, stirred_steps(threads, shape, steps)));
-        ratios.compare(name, "at least 1.7", pair);
+        ratios.compare(name, Some(Aim::AtLeast(1.7)), pair);
     }
 }
 
@@ -84,7 +85,7 @@ pub(crate) fn sizes(ratios: &mut Ratios) {
         let ten_times: Work<'_> = Box::new(move || (0..10).map(|_| once()).sum());
         ratios.compare(
             name,
-            "at most 1.3",
+            Some(Aim::AtMost(1.3)),
             [("large", stirred_steps(1, large, 1)), ("small, ten times", ten_times)],
         );
     }
@@ -108,7 +109,7 @@ pub(crate) fn past_the_cache(ratios: &mut Ratios) {
     let ten_times: Work<'_> = Box::new(move || (0..10).map(|_| once()).sum());
     ratios.compare(
         "rotation, 1024² and 320²",
-        "at most 1.2",
+        Some(Aim::AtMost(1.2)),
         [("large", steps(1024)), ("small, ten times", ten_times)],
     );
 }
@@ -125,7 +126,7 @@ pub(crate) fn inlet(ratios: &mut Ratios) {
             let builder = builder.clone().cfl(cfl).end(2.0);
             run(1, 2.0, move || builder.clone().build().unwrap())
         };
-        ratios.compare(name, "at least 3", [("CFL 0.9", at(0.9)), ("CFL 8", at(8.0))]);
+        ratios.compare(name, Some(Aim::AtLeast(3.0)), [("CFL 0.9", at(0.9)), ("CFL 8", at(8.0))]);
     }
 }
 
@@ -162,7 +163,7 @@ pub(crate) fn formulas(ratios: &mut Ratios) {
         let compiled = run(1, end, || builder.clone().build().unwrap());
         ratios.compare(
             &format!("formulas, {name}"),
-            "at most 1.3",
+            Some(Aim::AtMost(1.3)),
             [("case file", from_case), ("compiled", compiled)],
         );
     }

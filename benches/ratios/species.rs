@@ -1,5 +1,6 @@
 //! Species that do not react, beside one alone.
 
+use aims::Aim;
 use elrkfv::{Axis, Boundary, Equation, Field, Grid, Solver, System};
 
 use crate::{Ratios, Work, timed};
@@ -25,7 +26,7 @@ pub(crate) fn ten(ratios: &mut Ratios) {
     {
         ratios.compare(
             name,
-            "at most 10",
+            Some(Aim::AtMost(10.0)),
             [("ten", copies(10, &sides)), ("one", copies(1, &sides))],
         );
     }

@@ -1,5 +1,6 @@
 //! Whole runs of the unsplit engine, at the defaults.
 
+use aims::Aim;
 use elrkfv::{Axis, Boundary, Engine, Equation, Field, Flux, Grid, Solver, Term, Variable};
 
 use crate::solves::run;
@@ -28,11 +29,15 @@ pub(crate) fn sizes_and_threads(ratios: &mut Ratios) {
         ("unsplit, ten times the cells, 3D", channel::<3>(1, 56), channel::<3>(1, 26)),
     ] {
         let ten_times: Work<'_> = Box::new(move || (0..10).map(|_| small()).sum());
-        ratios.compare(name, "at most 2", [("large", large), ("small, ten times", ten_times)]);
+        ratios.compare(
+            name,
+            Some(Aim::AtMost(2.0)),
+            [("large", large), ("small, ten times", ten_times)],
+        );
     }
     ratios.compare(
         "unsplit, threads, 405²",
-        "at least 1.7",
+        Some(Aim::AtLeast(1.7)),
         [("one", channel::<2>(1, 405)), ("two", channel::<2>(2, 405))],
     );
 }

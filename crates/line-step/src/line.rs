@@ -12,7 +12,7 @@ use crate::nodes::{Nodes, displacement};
 use crate::paths::Traceback;
 use crate::report::{Balance, Report};
 use crate::sides::Sides;
-use crate::systems::{LINES, SystemSolver};
+use crate::systems::{Elimination, LINES, SystemSolver};
 use crate::window::{End, Window};
 
 /// The memory that a line needs. Once it has grown, a step allocates nothing. No result depends
@@ -153,7 +153,7 @@ pub(crate) fn remap(
 pub(crate) fn solve_implicit_stage(
     lines: &mut [Line<'_>],
     method: &Method<'_>,
-    solver: &mut SystemSolver,
+    (solver, elimination): (&mut SystemSolver, Elimination),
     stage: usize,
     share: f64,
 ) {
@@ -179,7 +179,7 @@ pub(crate) fn solve_implicit_stage(
             |line: &&mut Line<'_>| line.has_system && line.window.diffusivity().is_some();
         let mut systems: ArrayVec<_, LINES> =
             lines.iter_mut().filter(is_banded).map(|line| &mut line.work.implicit.system).collect();
-        let are_solved = solver.solve(&mut systems).is_ok();
+        let are_solved = solver.solve(&mut systems, elimination).is_ok();
         drop(systems);
         each(lines, |line| match line.has_system {
             true if are_solved => iterate(line),

@@ -10,7 +10,7 @@ use timestepping::Tableau;
 
 use crate::line::{Line, Workspace, each, remap, solve_implicit_stage};
 use crate::method::Method;
-use crate::systems::SystemSolver;
+use crate::systems::{Elimination, SystemSolver};
 use crate::window::{End, INWARD};
 
 pub(crate) fn advance(lines: &mut [Line<'_>], method: &Method<'_>, solver: &mut SystemSolver) {
@@ -26,7 +26,13 @@ pub(crate) fn advance(lines: &mut [Line<'_>], method: &Method<'_>, solver: &mut 
     for stage in 0..stages {
         each(lines, |line| line.select_sides(tableau, stage));
         if (stage..=stages).any(|row| active.implicit(row, stage) != 0.0) {
-            solve_implicit_stage(lines, method, solver, stage, active.implicit(stages, stage));
+            solve_implicit_stage(
+                lines,
+                method,
+                (solver, Elimination::Batched),
+                stage,
+                active.implicit(stages, stage),
+            );
         }
         if (stage..=stages).any(|row| active.explicit(row, stage) != 0.0) {
             each(lines, |line| line.convect(method, stage, active.explicit(stages, stage)));

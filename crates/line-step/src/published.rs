@@ -12,7 +12,7 @@ use crate::line::{Line, Workspace, each, remap, solve_implicit_stage};
 use crate::method::Method;
 use crate::nodes::Nodes;
 use crate::report::Balance;
-use crate::systems::SystemSolver;
+use crate::systems::{Elimination, SystemSolver};
 use crate::window::End;
 
 pub(crate) fn advance(lines: &mut [Line<'_>], method: &Method<'_>, solver: &mut SystemSolver) {
@@ -28,10 +28,10 @@ pub(crate) fn advance(lines: &mut [Line<'_>], method: &Method<'_>, solver: &mut 
         for nu in 0..mu {
             each(lines, |line| line.add_earlier_stage(method, mu, nu));
         }
-        // 1.iii: the linear system on the grid.
+        // 1.iii: the linear system on the grid, which is a band or a circulant.
         let weight = tableau.implicit_entry(mu, mu);
         if weight != 0.0 {
-            solve_implicit_stage(lines, method, solver, mu, weight);
+            solve_implicit_stage(lines, method, (solver, Elimination::Faer), mu, weight);
         }
         // 1.iv and 2: the averages of u and of u_xx on the grid.
         if mu < last_row {

@@ -1,7 +1,7 @@
 //! The band systems of implicit stages, which are solved for several lines at once.
 
 use arrayvec::ArrayVec;
-use timestepping::{BandBatch, BandMatrix};
+use timestepping::{BandBatch, BandMatrix, PivotedBatch};
 
 use crate::diffusion::{Key, Operator};
 use crate::recent::Recent;
@@ -33,10 +33,23 @@ impl System {
     }
 }
 
+/// What factors and solves the systems.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Elimination {
+    /// The band kernel, which leaves to faer only the systems that need pivoting.
+    #[default]
+    Batched,
+    /// faer's LU, for every system.
+    Faer,
+}
+
 #[derive(Default)]
 struct Factored {
     labels: Vec<Option<Label>>,
-    batch: BandBatch,
+    /// Which of the two batches holds the factors.
+    elimination: Elimination,
+    batched: BandBatch,
+    by_faer: PivotedBatch,
 }
 
 /// Solves systems, and keeps the factors of the latest.
@@ -45,23 +58,36 @@ pub(crate) struct SystemSolver(Recent<Factored>);
 
 impl SystemSolver {
     /// Replaces the values of each of at most [`LINES`] `systems` by its solution.
-    pub(crate) fn solve(&mut self, systems: &mut [&mut System]) -> Result<(), timestepping::Error> {
+    pub(crate) fn solve(
+        &mut self,
+        systems: &mut [&mut System],
+        elimination: Elimination,
+    ) -> Result<(), timestepping::Error> {
         let [first, others @ ..] = &*systems else { return Ok(()) };
         let is_shared =
             first.label.is_some() && others.iter().all(|other| other.label == first.label);
         let distinct = &systems[..if is_shared { 1 } else { systems.len() }];
         let labels = || distinct.iter().map(|system| &system.label);
         let entries = distinct.len() * first.values.len();
-        let is_kept = self.0.find(|kept| kept.labels.iter().eq(labels()), entries);
+        let is_wanted =
+            |kept: &Factored| kept.elimination == elimination && kept.labels.iter().eq(labels());
+        let is_kept = self.0.find(is_wanted, entries);
         let factored = self.0.current_mut();
         if !is_kept || factored.labels.contains(&None) {
             factored.labels.clear();
             let matrices: ArrayVec<_, LINES> = distinct.iter().map(|each| &each.matrix).collect();
-            factored.batch.factor(&matrices)?;
+            match elimination {
+                Elimination::Batched => factored.batched.factor(&matrices)?,
+                Elimination::Faer => factored.by_faer.factor(&matrices)?,
+            }
+            factored.elimination = elimination;
             factored.labels.extend(labels());
         }
         let mut values: ArrayVec<_, LINES> =
             systems.iter_mut().map(|system| &mut system.values[..]).collect();
-        factored.batch.solve(&mut values)
+        match elimination {
+            Elimination::Batched => factored.batched.solve(&mut values),
+            Elimination::Faer => factored.by_faer.solve(&mut values),
+        }
     }
 }

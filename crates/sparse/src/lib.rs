@@ -14,9 +14,11 @@ mod lu;
 mod multigrid;
 mod transfer;
 
+pub use self::lu::SparseLu;
+#[doc(hidden)]
+pub use ::lu::Analysis;
 pub use dense::solve_dense;
 pub use krylov::Krylov;
 pub use lanes::AxisLayout;
 pub use low_order::{LowOrder, TwoPoint};
-pub use lu::SparseLu;
 pub use multigrid::Multigrid;

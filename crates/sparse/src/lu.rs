@@ -1,17 +1,13 @@
 //! The exact factors of the low-order matrix, for where multigrid is slow.
 
-mod dissection;
-mod front;
-mod multifrontal;
-
 use lanes::Whole;
+use lu::{Analysis, SupernodalLu};
 
-use self::multifrontal::Multifrontal;
 use crate::multigrid::Multigrid;
 
-/// A multifrontal LU, ordered by nested dissection. Each owner of a grid has the factors of all of it.
+/// faer's supernodal LU, ordered by nested dissection. Each owner of a grid has the factors of all of it.
 #[derive(Debug)]
-pub struct SparseLu(Multifrontal, Whole);
+pub struct SparseLu(SupernodalLu, Whole);
 
 impl SparseLu {
     /// The most cells whose factors are affordable, by the number of axes.
@@ -19,6 +15,12 @@ impl SparseLu {
 
     /// The factors of the matrix that `multigrid` is for, unless that is singular.
     pub fn new(multigrid: &Multigrid) -> Option<Self> {
+        Self::reusing(multigrid, &mut None)
+    }
+
+    /// Internal. The same factors, made sooner if the `kept` analysis is of this matrix's pattern.
+    #[doc(hidden)]
+    pub fn reusing(multigrid: &Multigrid, kept: &mut Option<Analysis>) -> Option<Self> {
         let (level, whole) = multigrid.finest();
         let (own, mut entries) = (whole.own_cells(level.diagonal.len()), level.entries());
         if whole.is_divided() {
@@ -34,7 +36,8 @@ impl SparseLu {
                 .map(|&[row, column, value]| (row as usize, column as usize, value))
                 .collect();
         }
-        Multifrontal::new(whole.count(&level.diagonal) as usize, &entries)
+        SupernodalLu::new(whole.count(&level.diagonal) as usize, &entries, kept)
+            .ok()
             .map(|factors| Self(factors, whole.clone()))
     }
 

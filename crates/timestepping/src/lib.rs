@@ -7,6 +7,8 @@ mod catalogue;
 mod control;
 mod tableau;
 
+#[doc(hidden)]
+pub use band::PivotedBatch;
 pub use band::{BandBatch, BandMatrix, BandSolver};
 pub use control::step_factor;
 pub use tableau::Tableau;

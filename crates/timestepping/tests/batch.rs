@@ -1,8 +1,8 @@
-//! A batch gives each system the solution that it would have alone.
+//! A batch gives each system the solution that it would have alone, which is also faer's.
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use timestepping::{BandBatch, BandMatrix, BandSolver, Error};
+use timestepping::{BandBatch, BandMatrix, BandSolver, Error, PivotedBatch};
 
 /// An unsymmetric diffusion matrix whose coefficient varies along the line.
 fn diffusion(size: usize, stiffness: f64, is_cyclic: bool) -> BandMatrix {
@@ -15,7 +15,7 @@ fn diffusion(size: usize, stiffness: f64, is_cyclic: bool) -> BandMatrix {
     BandMatrix::from_rows((0..size).map(row), is_cyclic)
 }
 
-/// Solves for `count` lines, and checks each against its matrix and against a lone solver.
+/// Solves for `count` lines, and checks each against its matrix, a lone solver and faer.
 fn check(batch: &mut BandBatch, matrices: &[BandMatrix], count: usize) {
     let matrix = |line: usize| &matrices[line.min(matrices.len() - 1)];
     let right = |line: usize| -> Vec<f64> {
@@ -24,6 +24,13 @@ fn check(batch: &mut BandBatch, matrices: &[BandMatrix], count: usize) {
     let mut lines: Vec<_> = (0..count).map(right).collect();
     batch.factor(&matrices.iter().collect::<Vec<_>>()).unwrap();
     batch.solve(&mut lines.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>()).unwrap();
+    let (mut pivoted, mut by_faer) =
+        (PivotedBatch::default(), Vec::from_iter((0..count).map(right)));
+    pivoted.factor(&matrices.iter().collect::<Vec<_>>()).unwrap();
+    pivoted.solve(&mut by_faer.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>()).unwrap();
+    for (ours, faers) in lines.concat().into_iter().zip(by_faer.concat()) {
+        assert!((ours - faers).abs() < 1e-12, "{ours} against {faers}");
+    }
     for (line, solution) in lines.iter().enumerate() {
         let (mut single, mut alone) = (BandSolver::default(), right(line));
         for (row, right) in alone.iter().enumerate() {

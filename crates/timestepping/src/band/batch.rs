@@ -40,6 +40,7 @@ pub struct BandBatch {
     /// The factors of the other matrices, by number.
     singles: Vec<BandSolver>,
     values: Vec<Pack>,
+    scratch: Vec<f64>,
 }
 
 impl BandBatch {
@@ -80,7 +81,7 @@ impl BandBatch {
             if self.is_packed.get(index) == Some(&true) {
                 lanes[index] = line;
             } else {
-                single.solve(line)?;
+                single.solve_with(line, &mut self.scratch)?;
             }
         }
         if self.is_packed.contains(&true) {
@@ -123,8 +124,8 @@ impl BandBatch {
         }
         let single = &self.singles[0];
         for group in lines.chunks_mut(LANES) {
-            if group.len() < FEWEST || size < LANES || single.pivoted.is_some() {
-                group.iter_mut().try_for_each(|line| single.solve(line))?;
+            if group.len() < FEWEST || size < LANES || single.needs_pivots {
+                group.iter_mut().try_for_each(|line| single.solve_with(line, &mut self.scratch))?;
             } else {
                 let mut lanes: [&mut [f64]; LANES] = Default::default();
                 lanes.iter_mut().zip(group).for_each(|(lane, line)| *lane = line);

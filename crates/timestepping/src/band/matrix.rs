@@ -48,6 +48,21 @@ impl BandMatrix {
             })
     }
 
+    /// The row and value of each entry of `column`. The diagonals must have equal lengths.
+    #[inline]
+    pub(super) fn column(&self, column: usize) -> impl Iterator<Item = (usize, f64)> {
+        let size = self.size() as isize;
+        let rows = column as isize - HALF as isize..;
+        self.diagonals.iter().rev().zip(rows).filter_map(move |(diagonal, row)| {
+            let row = match (0..size).contains(&row) {
+                true => row as usize,
+                false if self.is_cyclic => row.rem_euclid(size) as usize,
+                false => return None,
+            };
+            Some((row, diagonal[row]))
+        })
+    }
+
     pub(super) fn check(&self) -> Result<(), Error> {
         let is_even = self.diagonals.iter().all(|diagonal| diagonal.len() == self.size());
         if is_even { Ok(()) } else { Err(Error::Diagonals) }

@@ -1,7 +1,7 @@
 //! Systems with seven diagonals, which may wrap round as on a periodic line.
 //!
 //! Those of implicit diffusion need no pivoting, so a fixed-width elimination solves them with no
-//! allocation. Whatever it cannot take is factored again with partial pivoting.
+//! allocation. Whatever it cannot take is factored again by faer, with partial pivoting.
 
 mod batch;
 mod elimination;
@@ -12,4 +12,5 @@ mod solver;
 
 pub use self::batch::BandBatch;
 pub use self::matrix::BandMatrix;
+pub use self::pivoted::PivotedBatch;
 pub use self::solver::BandSolver;

@@ -1,10 +1,11 @@
 //! One system at a time.
 
 use fearless_simd::{Level, dispatch, f64x2, prelude::*};
+use lu::SimplicialLu;
 
 use super::elimination::Factors;
 use super::matrix::BandMatrix;
-use super::pivoted::Pivoted;
+use super::pivoted::factor_with_pivots;
 use crate::Error;
 
 /// A factored [`BandMatrix`], for any number of right-hand sides.
@@ -13,13 +14,15 @@ pub struct BandSolver {
     /// None unless the last factorisation succeeded.
     size: Option<usize>,
     pub(super) factors: Factors<f64>,
-    pub(super) pivoted: Option<Pivoted>,
+    /// Whether `pivoted` holds the factors, and `factors` does not.
+    pub(super) needs_pivots: bool,
+    pivoted: Box<SimplicialLu>,
 }
 
 impl BandSolver {
     /// Factors `matrix`, reusing this solver's memory.
     pub fn factor(&mut self, matrix: &BandMatrix) -> Result<(), Error> {
-        (self.size, self.pivoted) = (None, None);
+        self.size = None;
         matrix.check()?;
         let size = matrix.size();
         let [a, b, c, d, e, f, g] = matrix.diagonals.each_ref().map(|entries| &entries[..size]);
@@ -29,8 +32,9 @@ impl BandSolver {
         let stable_lanes = dispatch!(Level::new(), simd => {
             self.factors.eliminate(f64x2::splat(simd, 0.0), matrix.is_cyclic)
         });
-        if stable_lanes == 0 {
-            self.pivoted = Some(Pivoted::new(matrix)?);
+        self.needs_pivots = stable_lanes == 0;
+        if self.needs_pivots {
+            factor_with_pivots(matrix, &mut self.pivoted)?;
         }
         self.size = Some(size);
         Ok(())
@@ -38,11 +42,25 @@ impl BandSolver {
 
     /// Replaces `values`, the right-hand side, by the solution.
     pub fn solve(&self, values: &mut [f64]) -> Result<(), Error> {
+        self.solve_with(values, &mut Vec::new())
+    }
+
+    /// The same, with `scratch` for the pivoted factors to work in.
+    pub(super) fn solve_with(
+        &self,
+        values: &mut [f64],
+        scratch: &mut Vec<f64>,
+    ) -> Result<(), Error> {
         if self.size != Some(values.len()) {
             return Err(Error::Length);
         }
-        if let Some(pivoted) = &self.pivoted {
-            return pivoted.solve(values);
+        if self.needs_pivots {
+            self.pivoted.solve(&mut [values], scratch);
+            return values
+                .iter()
+                .all(|value| value.is_finite())
+                .then_some(())
+                .ok_or(Error::Singular);
         }
         dispatch!(Level::new(), simd => {
             self.factors.substitute(f64x2::splat(simd, 0.0), values);
@@ -54,6 +72,7 @@ impl BandSolver {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::PivotedBatch;
 
     /// An unsymmetric diffusion matrix whose coefficient varies along the line.
     fn diffusion(size: usize, stiffness: f64, is_cyclic: bool) -> BandMatrix {
@@ -76,12 +95,14 @@ mod tests {
     }
 
     #[test]
-    fn the_band_kernel_agrees_with_the_pivoted_factors() {
+    fn the_band_kernel_agrees_with_faer() {
         for size in [5, 8, 9, 10, 13, 200] {
             for (stiffness, is_cyclic) in [(0.1, true), (0.1, false), (1e3, true), (1e3, false)] {
                 let matrix = diffusion(size, stiffness, is_cyclic);
                 let (mut reference, ours) = solved(&matrix).unwrap();
-                Pivoted::new(&matrix).unwrap().solve(&mut reference).unwrap();
+                let mut by_faer = PivotedBatch::default();
+                by_faer.factor(&[&matrix]).unwrap();
+                by_faer.solve(&mut [&mut reference]).unwrap();
                 assert!(ours.iter().zip(&reference).all(|(a, b)| (a - b).abs() < 1e-12), "{size}");
             }
         }

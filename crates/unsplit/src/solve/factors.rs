@@ -6,7 +6,7 @@ use timestepping::{BandMatrix, BandSolver};
 use super::band::{band_of, factor_band};
 use crate::space::Space;
 use sparse::Multigrid;
-use sparse::SparseLu;
+use sparse::{Analysis, SparseLu};
 
 #[derive(Debug)]
 pub(super) enum Factors {
@@ -54,10 +54,16 @@ impl Factors {
         matches!(self, Self::LowOrder(_, None))
     }
 
-    /// Turns to the LU if `is_wanted`, and otherwise back to the cycle.
-    pub(super) fn fall_back(&mut self, is_wanted: bool) {
-        if let Self::LowOrder(multigrid, lu) = self {
-            *lu = is_wanted.then(|| SparseLu::new(multigrid)).flatten().map(Box::new);
+    /// Turns from the cycle to the LU, whose symbolic part may be the `kept` one.
+    pub(super) fn fall_back(&mut self, kept: &mut Option<Analysis>) {
+        if let Self::LowOrder(multigrid, lu @ None) = self {
+            *lu = SparseLu::reusing(multigrid, kept).map(Box::new);
+        }
+    }
+
+    pub(super) fn return_to_cycle(&mut self) {
+        if let Self::LowOrder(_, lu) = self {
+            *lu = None;
         }
     }
 }

@@ -8,8 +8,7 @@ use lanes::combine;
 use super::factors::{Bands, Factors};
 use super::preconditioner::Preconditioner;
 use crate::spaces::Spaces;
-use sparse::Krylov;
-use sparse::SparseLu;
+use sparse::{Analysis, Krylov, SparseLu};
 
 /// The restarts in one solve after which a sparse LU is the cheaper preconditioner, and after which
 /// a shorter step is cheaper than going on.
@@ -23,6 +22,8 @@ pub(crate) struct System {
     shift: f64,
     bands: Vec<Option<Bands>>,
     preconditioner: Option<Preconditioner>,
+    /// For each species, the symbolic part of its last sparse LU.
+    analyses: Vec<Option<Analysis>>,
     /// Whether the preconditioner is that of an earlier J.
     is_stale: bool,
     residual_per_error: f64,
@@ -41,7 +42,7 @@ impl System {
         self.preconditioner
             .iter_mut()
             .flat_map(|each| &mut each.own)
-            .for_each(|factors| factors.fall_back(false));
+            .for_each(Factors::return_to_cycle);
     }
 
     pub(crate) fn shift(&self) -> f64 {
@@ -111,7 +112,14 @@ impl System {
         if self.is_stale {
             self.preconditioner = None;
         }
-        self.factor(spaces).own.iter_mut().for_each(|factors| factors.fall_back(has_lu));
+        if has_lu {
+            let mut analyses = std::mem::take(&mut self.analyses);
+            analyses.resize_with(spaces.list.len(), || None);
+            for (factors, kept) in self.factor(spaces).own.iter_mut().zip(&mut analyses) {
+                factors.fall_back(kept);
+            }
+            self.analyses = analyses;
+        }
         self.iterate(spaces, (values, x), (&tolerance, MOST_RESTARTS))
     }
 

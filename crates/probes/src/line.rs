@@ -97,7 +97,7 @@ impl Line {
             }
             *sums = sums.map(|sum| sum / sums[0]);
         }
-        coordinates.map(|coordinate| fit::weights(&moments[..stencil.len()], scaled(coordinate)))
+        fit::weights(&moments[..stencil.len()], coordinates.map(scaled))
     }
 
     /// The values that `weights` give, less the own cell's average, and within the window's limits.

@@ -4,6 +4,7 @@
 //! vectors. The system is preconditioned on the left, which makes its residual a measure of the error.
 
 use lanes::{Whole, combine, dot, largest_magnitude};
+use nalgebra::{DVector, SMatrix};
 
 /// The pairs of vectors that are kept.
 const CAPACITY: usize = 14;
@@ -20,7 +21,7 @@ pub struct Krylov {
     /// The matrix times the first `count` `directions` is `images` times the upper `triangle`.
     directions: Vec<Vec<f64>>,
     images: Vec<Vec<f64>>,
-    triangle: Vec<Vec<f64>>,
+    triangle: Box<SMatrix<f64, CAPACITY, CAPACITY>>,
     count: usize,
     /// The products with the matrix so far, for the count of work.
     pub products: u64,
@@ -105,7 +106,6 @@ impl Krylov {
         if self.images.len() == self.count {
             self.directions.push(vec![0.0; residual.len()]);
             self.images.push(vec![0.0; residual.len()]);
-            self.triangle.push(Vec::new());
         }
         let mut image = std::mem::take(&mut self.images[self.count]);
         combine(&mut self.directions[self.count], 0.0, &[(1.0 / size, residual)]);
@@ -116,20 +116,17 @@ impl Krylov {
         let is_independent = new > BREAKDOWN * largest_magnitude(&column) && new.is_normal();
         combine(&mut image, 1.0 / new, &[]);
         column.push(new);
-        (self.images[self.count], self.triangle[self.count]) = (image, column);
+        self.images[self.count] = image;
+        self.triangle.column_mut(self.count).as_mut_slice()[..=self.count].copy_from_slice(&column);
         self.count += usize::from(is_independent);
         is_independent
     }
 
-    fn add_solution(&self, mut coefficients: Vec<f64>, unit: f64, x: &mut [f64]) {
-        for (index, column) in self.triangle[..coefficients.len()].iter().enumerate().rev() {
-            coefficients[index] /= column[index];
-            let coefficient = coefficients[index];
-            coefficients
-                .iter_mut()
-                .zip(&column[..index])
-                .for_each(|(earlier, entry)| *earlier -= coefficient * entry);
-        }
+    fn add_solution(&self, coefficients: Vec<f64>, unit: f64, x: &mut [f64]) {
+        let (count, mut coefficients) = (coefficients.len(), DVector::from_vec(coefficients));
+        // `extend` admits no column whose diagonal entry is 0.
+        let triangle = self.triangle.view((0, 0), (count, count));
+        triangle.solve_upper_triangular_unchecked_mut(&mut coefficients);
         let terms: Vec<_> = coefficients
             .iter()
             .zip(&self.directions)

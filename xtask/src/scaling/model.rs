@@ -1,5 +1,7 @@
 //! The cost of a run on lines in a periodic cube, as docs/clusters.md gives it.
 
+use nalgebra::{Matrix2, Vector2};
+
 use super::launch::Measured;
 
 /// The planes of a halo, and those of it whose centre lines a strip advances too.
@@ -41,14 +43,10 @@ impl Run {
             [one.seconds, one.peak_bytes].map(|all| all / cells.powi(3));
         let run =
             Self { cells, sweeps: 0.0, transposed: 0.0, collectives, seconds_a_cell, bytes_a_cell };
-        let ([a, b], [c, d]) = (run.of_halo(2.0), run.of_transposition(2.0));
-        let (messages, bytes) = (two.sent.messages, two.sent.bytes);
-        let determinant = a * d - b * c;
-        Self {
-            sweeps: (messages * d - bytes * c) / determinant,
-            transposed: (a * bytes - b * messages) / determinant,
-            ..run
-        }
+        let of_one_sweep = Matrix2::from([run.of_halo(2.0), run.of_transposition(2.0)]);
+        let counts = of_one_sweep.lu().solve(&Vector2::new(two.sent.messages, two.sent.bytes));
+        let [sweeps, transposed] = counts.map_or([f64::NAN; 2], Into::into);
+        Self { sweeps, transposed, ..run }
     }
 
     /// The same sweeps on another grid.

@@ -49,8 +49,9 @@ impl TwoPoint {
     /// Joins the cells along this axis in pairs. A face that remains keeps its diffusivity, over twice
     /// the distance. Summing resistances instead would insulate a good conductor wherever a pair
     /// straddles its edge.
-    fn halved(&self, along: AxisLayout) -> Self {
-        let AxisLayout { cells, stride, .. } = self.along;
+    fn halved(self, along: AxisLayout) -> Self {
+        let Self { along: fine_layout, speeds, conductances, side_losses } = self;
+        let AxisLayout { cells, stride, .. } = fine_layout;
         let kept = |values: &[f64], distances: [f64; 2]| {
             let mut kept = Vec::with_capacity(along.total);
             for slab in values.chunks_exact(cells * stride).filter(|_| along.cells > 1) {
@@ -61,18 +62,18 @@ impl TwoPoint {
             }
             kept
         };
-        let mut coarse =
-            Self::new(along, kept(&self.speeds, [1.0; 2]), kept(&self.conductances, [2.0, 1.5]));
-        coarse.side_losses.clone_from(&self.side_losses);
-        for (line, fine) in self.along.lines().enumerate() {
+        let coarse_speeds = kept(&speeds, [1.0; 2]);
+        drop(speeds);
+        let mut coarse = Self::new(along, coarse_speeds, kept(&conductances, [2.0, 1.5]));
+        coarse.side_losses = side_losses;
+        for (line, fine) in fine_layout.lines().enumerate() {
             // The centre moves half a fine cell from the side. Only that resistance is added, since
             // the part that belongs to a Robin condition does not depend on the grid.
             let ends = [Some(1), Some(cells - 1).filter(|_| cells.is_multiple_of(2))];
             for ([_, side_losses], face) in coarse.side_losses.iter_mut().zip(ends) {
                 if let Some(face) = face.filter(|_| side_losses[line] > 0.0) {
                     side_losses[line] /= 1.0
-                        + (0.5 * side_losses[line] / self.conductances[fine + face * stride])
-                            .min(1.0);
+                        + (0.5 * side_losses[line] / conductances[fine + face * stride]).min(1.0);
                 }
             }
         }
@@ -174,20 +175,19 @@ impl LowOrder {
     }
 
     /// This system halved along the `strong` axes, of which there must be one.
-    pub(crate) fn coarsened(&self, strong: &[bool]) -> Self {
-        let mut axes = (0..strong.len()).filter(|&axis| strong[axis]);
-        let first = self.halved(axes.next().unwrap_or_default());
-        axes.fold(first, |coarse, axis| coarse.halved(axis))
+    pub(crate) fn coarsened(self, strong: &[bool]) -> Self {
+        (0..strong.len()).filter(|&axis| strong[axis]).fold(self, Self::halved)
     }
 
-    /// The sums of these equations over pairs of cells along `axis`.
-    pub(crate) fn halved(&self, axis: usize) -> Self {
+    /// The sums of these equations over pairs of cells along `axis`. Each array is freed as soon as it
+    /// is halved, since a run's memory peaks here.
+    pub(crate) fn halved(self, axis: usize) -> Self {
         let AxisLayout { cells, stride, .. } = self.axes[axis].along;
         let counts = self.axes.iter().enumerate().map(|(other, TwoPoint { along, .. })| {
             (if other == axis { cells.div_ceil(2) } else { along.cells }, along.is_periodic)
         });
         let layouts = AxisLayout::all(counts);
-        let halve = |other: usize, fine: &TwoPoint| {
+        let halve = |(other, fine): (usize, TwoPoint)| {
             let along = layouts[other];
             if other == axis {
                 return fine.halved(along);
@@ -195,15 +195,20 @@ impl LowOrder {
             let on_side = if other > axis { stride / along.cells } else { stride };
             TwoPoint {
                 along,
-                speeds: pair_sums(&fine.speeds, cells, stride),
-                conductances: pair_sums(&fine.conductances, cells, stride),
+                speeds: pair_sums(fine.speeds, cells, stride),
+                conductances: pair_sums(fine.conductances, cells, stride),
                 side_losses: fine
                     .side_losses
-                    .each_ref()
-                    .map(|side| side.each_ref().map(|all| pair_sums(all, cells, on_side))),
+                    .map(|side| side.map(|all| pair_sums(all, cells, on_side))),
             }
         };
-        Self::new(self.map_axes(halve), pair_sums(&self.sinks, cells, stride))
+        let is_shared = is_worth_threads(self.sinks.len());
+        let sinks = pair_sums(self.sinks, cells, stride);
+        let axes = match is_shared {
+            true => self.axes.into_par_iter().enumerate().map(halve).collect(),
+            false => self.axes.into_iter().enumerate().map(halve).collect(),
+        };
+        Self::new(axes, sinks)
     }
 
     /// What `map` makes of each axis and its number. Threads share the axes of a large grid.
@@ -218,7 +223,7 @@ impl LowOrder {
 }
 
 /// The sums over pairs along an axis of so many `cells`, which are `stride` apart.
-fn pair_sums(values: &[f64], cells: usize, stride: usize) -> Vec<f64> {
+fn pair_sums(values: Vec<f64>, cells: usize, stride: usize) -> Vec<f64> {
     let mut sums = Vec::with_capacity(values.len() / cells * cells.div_ceil(2));
     for slab in values.chunks_exact(cells * stride) {
         if stride == 1 {
@@ -318,7 +323,7 @@ mod tests {
                 (cell / stride / cells * cells.div_ceil(2) + cell / stride % cells / 2) * stride
                     + cell % stride
             };
-            let coarse = fine.halved(axis).dense();
+            let coarse = fine.clone().halved(axis).dense();
             let mut summed = vec![vec![0.0; coarse.len()]; coarse.len()];
             for (i, row) in fine.dense().iter().enumerate() {
                 row.iter().enumerate().for_each(|(j, entry)| summed[parent(i)][parent(j)] += entry);

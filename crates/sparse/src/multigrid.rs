@@ -44,32 +44,27 @@ impl Multigrid {
             let (level, whole, strong) =
                 (Level::new(&low_order), low_order.whole.clone(), low_order.strong_axes());
             let is_last = !strong.contains(&true) || smoothing_suffices(&level, &whole);
-            let descent = (!is_last).then(|| {
-                let (fine, descent) = (
-                    low_order.shape(),
-                    whole.is_divided().then(|| Handover::new(&low_order, &strong)),
-                );
-                match descent {
-                    Some((handover, coarse)) => {
-                        low_order = coarse;
-                        Descent::Shared(Box::new(handover))
-                    }
-                    None => {
-                        low_order = low_order.coarsened(&strong);
-                        Descent::Alone(Transfer { fine, coarse: low_order.shape() })
-                    }
-                }
-            });
-            levels.push(GridLevel {
+            let grid = GridLevel {
                 level,
                 whole,
-                descent,
+                descent: None,
                 coarse: Vec::new(),
                 correction: Vec::new(),
-            });
+            };
             if is_last {
+                levels.push(grid);
                 return Self(levels);
             }
+            let descent = if grid.whole.is_divided() {
+                let (handover, coarse) = Handover::new(&low_order, &strong);
+                low_order = coarse;
+                Descent::Shared(Box::new(handover))
+            } else {
+                let fine = low_order.shape();
+                low_order = low_order.coarsened(&strong);
+                Descent::Alone(Transfer { fine, coarse: low_order.shape() })
+            };
+            levels.push(GridLevel { descent: Some(descent), ..grid });
         }
     }
 

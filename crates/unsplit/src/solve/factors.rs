@@ -12,7 +12,12 @@ use sparse::{Analysis, SparseLu};
 pub(super) enum Factors {
     Band(BandSolver),
     /// A multigrid cycle on the low-order matrix, or the LU of that where the cycle has proved slow.
-    LowOrder(Multigrid, Option<Box<SparseLu>>),
+    LowOrder {
+        multigrid: Multigrid,
+        /// Once made it is kept, since the next step may turn to it too.
+        lu: Option<Box<SparseLu>>,
+        uses_lu: bool,
+    },
 }
 
 /// J and ∂S/∂u on a line, which serve for any shift.
@@ -33,7 +38,8 @@ impl Factors {
                 return Self::Band(solver);
             }
         }
-        Self::LowOrder(Multigrid::new(space.low_order(shift, true)), None)
+        let multigrid = Multigrid::new(space.low_order(shift, true));
+        Self::LowOrder { multigrid, lu: None, uses_lu: false }
     }
 
     pub(super) fn apply(&mut self, shift: f64, values: &mut [f64]) {
@@ -44,26 +50,60 @@ impl Factors {
                     values.fill(f64::NAN);
                 }
             }
-            Self::LowOrder(_, Some(lu)) => lu.solve(values),
-            Self::LowOrder(multigrid, None) => multigrid.solve(values),
+            Self::LowOrder { lu: Some(lu), uses_lu: true, .. } => lu.solve(values),
+            Self::LowOrder { multigrid, .. } => multigrid.solve(values),
         }
     }
 
     /// Whether an LU could still take the place of a cycle.
     pub(super) fn may_fall_back(&self) -> bool {
-        matches!(self, Self::LowOrder(_, None))
+        matches!(self, Self::LowOrder { uses_lu: false, .. })
     }
 
     /// Turns from the cycle to the LU, whose symbolic part may be the `kept` one.
     pub(super) fn fall_back(&mut self, kept: &mut Option<Analysis>) {
-        if let Self::LowOrder(multigrid, lu @ None) = self {
-            *lu = SparseLu::reusing(multigrid, kept).map(Box::new);
+        if let Self::LowOrder { multigrid, lu, uses_lu } = self {
+            *lu = lu.take().or_else(|| SparseLu::reusing(multigrid, kept).map(Box::new));
+            *uses_lu = lu.is_some();
         }
     }
 
     pub(super) fn return_to_cycle(&mut self) {
-        if let Self::LowOrder(_, lu) = self {
-            *lu = None;
+        if let Self::LowOrder { uses_lu, .. } = self {
+            *uses_lu = false;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use equation::{Boundary, Equation};
+
+    use super::*;
+    use crate::fixtures::{rough, unit_box};
+
+    #[test]
+    fn an_lu_that_is_kept_changes_no_result_and_is_not_made_again() {
+        let plate = Equation::new().diffusivity(0.3).boundaries(Boundary::value(0.0));
+        let right = rough(12 * 9, 0);
+        let mut space = Space::about(&plate, &unit_box(&[12, 9]), &right);
+        let mut factors = Factors::new(&mut space, 4.0, &mut None);
+        let solved = |factors: &mut Factors| {
+            let mut values = right.clone();
+            factors.apply(4.0, &mut values);
+            values
+        };
+        let by_cycle = solved(&mut factors);
+        factors.fall_back(&mut None);
+        let by_lu = solved(&mut factors);
+        assert_ne!(by_lu, by_cycle);
+
+        factors.return_to_cycle();
+        assert!(factors.may_fall_back());
+        assert_eq!(solved(&mut factors), by_cycle);
+        let mut analysis = None;
+        factors.fall_back(&mut analysis);
+        assert_eq!(solved(&mut factors), by_lu);
+        assert!(analysis.is_none());
     }
 }

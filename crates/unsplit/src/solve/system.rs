@@ -69,7 +69,7 @@ impl System {
                 .list
                 .iter()
                 .zip(&preconditioner.own)
-                .filter(|(_, factors)| matches!(factors, Factors::LowOrder(..)));
+                .filter(|(_, factors)| matches!(factors, Factors::LowOrder { .. }));
             self.residual_per_error =
                 rough.map(|(space, _)| space.residual_per_error(self.shift)).fold(1.0, f64::min);
             self.is_stale = false;

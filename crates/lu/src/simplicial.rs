@@ -94,19 +94,20 @@ impl SimplicialLu {
     /// Replaces each of `lines` by its solution, which does not depend on the others. The last
     /// factoring must have succeeded, with a matrix of their size. `ordered` is scratch.
     pub fn solve(&self, lines: &mut [&mut [f64]], ordered: &mut Vec<f64>) {
-        let ([unknowns, _], [equations, _]) = (&self.column_order, &self.row_order);
+        let ([_, places], [equations, _]) = (&self.column_order, &self.row_order);
         let (lower, upper) = (self.factors.l_factor_unsorted(), self.factors.u_factor_unsorted());
         for lines in lines.chunks_mut(SIDE_BY_SIDE) {
-            let (size, count) = (unknowns.len(), lines.len());
-            ordered.resize(size * count, 0.0);
-            for (row, &equation) in ordered.chunks_exact_mut(count).zip(equations) {
-                row.iter_mut().zip(&*lines).for_each(|(value, line)| *value = line[equation]);
+            ordered.clear();
+            for line in &*lines {
+                ordered.extend(equations.iter().map(|&equation| line[equation]));
             }
-            let mut right = MatMut::from_row_major_slice_mut(ordered, size, count);
+            let size = places.len();
+            let mut right = MatMut::from_column_major_slice_mut(ordered, size, lines.len());
             solve_unit_lower_triangular_in_place(lower, Conj::No, right.as_mut(), Par::Seq);
             solve_upper_triangular_in_place(upper, Conj::No, right, Par::Seq);
-            for (row, &unknown) in ordered.chunks_exact(count).zip(unknowns) {
-                row.iter().zip(&mut *lines).for_each(|(value, line)| line[unknown] = *value);
+            for (index, line) in lines.iter_mut().enumerate() {
+                let solution = &ordered[index * size..][..size];
+                line.iter_mut().zip(places).for_each(|(value, &place)| *value = solution[place]);
             }
         }
     }

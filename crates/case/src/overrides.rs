@@ -98,7 +98,13 @@ fn read_value(place: &Place, key: String, key_place: &Place, depth: usize) -> Re
     if depth > MAX_DEPTH {
         return Err(place.error("this value is nested too deeply"));
     }
-    if let Ok(value) = DeValue::parse(text) {
+    // The parser lets a word such as `360_day` pass for an integer.
+    let is_word = |value: &DeValue<'_>| {
+        value.as_integer().is_some_and(|whole| {
+            whole.radix() == 10 && whole.as_str().contains(char::is_alphabetic)
+        })
+    };
+    if let Some(value) = DeValue::parse(text).ok().filter(|value| !is_word(value.get_ref())) {
         return Item::convert(&value, key, key_place, span.start);
     }
     let inside = || split(&place.at(span.start + 1..span.end - 1), ',');

@@ -68,6 +68,7 @@ fn main() -> ExitCode {
     solves::past_the_cache(&mut ratios);
     unsplit::sizes_and_threads(&mut ratios);
     species::ten(&mut ratios);
+    species::stretched(&mut ratios);
     solves::inlet(&mut ratios);
     solves::formulas(&mut ratios);
     println!(

@@ -1,6 +1,9 @@
-//! Species that do not react, beside one alone.
+//! Species that do not react, beside one alone; and species that do, on stretched cells beside equal ones.
+
+use std::path::Path;
 
 use aims::Aim;
+use case::Case;
 use elrkfv::{Axis, Boundary, Equation, Field, Grid, Solver, System};
 
 use crate::{Ratios, Work, timed};
@@ -30,4 +33,29 @@ pub(crate) fn ten(ratios: &mut Ratios) {
             [("ten", copies(10, &sides)), ("one", copies(1, &sides))],
         );
     }
+}
+
+/// Set-up and run of a solute that a fixed phase takes up quickly, on cells with this `stretch`.
+fn exchange<'a>(stretch: &str) -> Work<'a> {
+    let text = format!(
+        r#"
+        domain = {{ x = [0, 1], cells = 60 {stretch} }}
+        boundary.x = "wall"
+        time.end = 0.3
+        equation.initial = 0
+        define.uptake = "1e5*(free*(1 - bound) - 0.1*bound)"
+        species.free = {{ diffusivity = 1, source = "-3*uptake", boundary.x.lower.value = "1 - exp(-30*t)" }}
+        species.bound.source = "uptake"
+        "#
+    );
+    let case = Case::parse(&text, "exchange", Path::new("."), &[]).unwrap();
+    Box::new(move || timed(|| case.system().unwrap().advance_to(case.end()).unwrap()))
+}
+
+pub(crate) fn stretched(ratios: &mut Ratios) {
+    ratios.compare(
+        "reacting species, stretched cells",
+        Some(Aim::AtMost(2.0)),
+        [("stretched", exchange(r#", stretch.x = "(20^s - 1)/19""#)), ("equal", exchange(""))],
+    );
 }

@@ -14,7 +14,7 @@ fn a_diffusivity_is_searched_for_jumps_at_the_start_of_the_run() {
             Boundary::value(1.0),
             Boundary::value(0.0),
         );
-        let ramp = Field::average(&line(0.0..1.0, 40), |[x]| 1.0 - x).unwrap();
+        let ramp = Field::average(&line(0.0..1.0, 160), |[x]| 1.0 - x).unwrap();
         let mut solver = Solver::builder(equation, ramp).start(start).build().unwrap();
         solver.solve_steady().unwrap();
         solver

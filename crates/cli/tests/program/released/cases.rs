@@ -102,7 +102,7 @@ fn each_calendar_keeps_its_name_and_its_february() {
     ] {
         let dates = "--set time.origin=2100-02-28 --set time.end=2100-03-01";
         let report =
-            folder.json(&format!("run cases/globe.toml {dates} --set time.calendar='{calendar}'"));
+            folder.json(&format!("run cases/globe.toml {dates} --set time.calendar={calendar}"));
         assert_eq!(report["time"], f64::from(24 * days), "{calendar}");
     }
 }

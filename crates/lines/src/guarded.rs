@@ -19,7 +19,7 @@ use crate::taker::Taker;
 use crate::through_shocks::{self, Turn};
 
 /// The most steps between two checks of a step that the user chose.
-const LONGEST_UNCHECKED: f64 = 32.0;
+const LONGEST_UNCHECKED: u64 = 32;
 
 /// The D Δt/Δx² up to which explicit stages are stable, however much the step squeezes a cell.
 const WEAK_DIFFUSION: f64 = 0.02;
@@ -313,7 +313,7 @@ fn judge(context: &mut Context<'_>, proposal: &Proposal, verdict: &Verdict) -> b
     let memory = &mut *context.memory;
     (memory.checked_step, memory.checked_range) = (step, proposal.survey.range.width());
     memory.largest_variation = verdict.largest_variation;
-    memory.next_check = context.steps + (0.3 / ratio).max(1.0).min(LONGEST_UNCHECKED) as u64;
+    memory.next_check = context.steps + ((0.3 / ratio) as u64).clamp(1, LONGEST_UNCHECKED);
     if proposal.is_block {
         // A flow that quickened within the block was not checked at its full speed.
         memory.checked_step = proposal.safe_at_start.min(f64::MAX);

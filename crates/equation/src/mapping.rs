@@ -7,21 +7,13 @@ use mesh::{Geometry, Grid, Metric, Weight};
 use crate::block::Block;
 use crate::derived::Derived;
 use crate::points::Points;
-use crate::term::{Product, Term};
+use crate::term::{Laid, Product, Term};
 
 /// Takes terms from true space to the uniform coordinates of one grid.
 #[derive(Clone)]
 pub(crate) struct Mapping {
     pub(crate) metric: Option<Arc<Metric>>,
     /// A factor on the whole equation.
-    pub(crate) scale: f64,
-}
-
-/// A term in true space, and the weight and the scale that it has in the uniform coordinates.
-pub(crate) struct Laid {
-    pub(crate) term: Term,
-    pub(crate) metric: Arc<Metric>,
-    pub(crate) weight: Weight,
     pub(crate) scale: f64,
 }
 

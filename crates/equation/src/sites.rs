@@ -5,8 +5,8 @@ use std::sync::Arc;
 use lanes::{Whole, add_scaled, all_finite, fill_chunks};
 use mesh::{Axis, Field, GaussRule, Grid};
 
-use crate::mapping::Laid;
 use crate::metric_arrays::MetricArrays;
+use crate::term::Laid;
 use crate::{Moments, Points, Slope, Term, Variable};
 
 /// Gauss points that miss this part of a site's average say nothing of its slopes.

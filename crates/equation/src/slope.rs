@@ -1,7 +1,5 @@
 //! The slopes of a term in u and in other species: exact if it knows them, and otherwise by one difference.
 
-use std::sync::Arc;
-
 use lanes::{Span, all_finite, largest_magnitude};
 
 use crate::block::Block;
@@ -127,13 +125,6 @@ impl Term {
             }
         }
     }
-}
-
-/// The exact slopes and the switches of a term, once they have been asked for.
-#[derive(Default)]
-pub(crate) struct Known {
-    slopes: std::sync::OnceLock<Vec<(Argument, Option<Term>)>>,
-    pub(crate) switches: std::sync::OnceLock<Option<Arc<[Term]>>>,
 }
 
 /// Sets `out` to the slopes between two sets of states, each with its values.

@@ -2,15 +2,13 @@
 
 use std::fmt;
 use std::ops::RangeInclusive;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
 
-use mesh::{Field, Grid};
+use mesh::{Field, Grid, Metric, Weight};
 
 use crate::error::{Error, Failure};
-use crate::mapping::Laid;
 use crate::points::{Argument, Points, VARIABLES, Variable};
-use crate::slope::Known;
 
 /// A function that works on whole slices, such as a parsed formula. See [`Term::custom`].
 pub trait Evaluate: Send + Sync {
@@ -123,6 +121,21 @@ pub struct Term {
     pub(crate) known: Arc<Known>,
     /// What it was made from, if it is a term in true space times a weight of the metric.
     pub(crate) laid: Option<Arc<Laid>>,
+}
+
+/// The exact slopes and the switches of a term, once they have been asked for.
+#[derive(Default)]
+pub(crate) struct Known {
+    pub(crate) slopes: OnceLock<Vec<(Argument, Option<Term>)>>,
+    pub(crate) switches: OnceLock<Option<Arc<[Term]>>>,
+}
+
+/// A term in true space, and the weight and the scale that it has in the uniform coordinates.
+pub(crate) struct Laid {
+    pub(crate) term: Term,
+    pub(crate) metric: Arc<Metric>,
+    pub(crate) weight: Weight,
+    pub(crate) scale: f64,
 }
 
 /// Equal only for a term and its clones, so that what is computed from a term can be kept.

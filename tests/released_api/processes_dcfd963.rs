@@ -1,6 +1,5 @@
 //! What `distributed` released at dcfd963 under its feature `mpi`, which the generator leaves off.
 
-use std::fmt::Debug;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -15,6 +14,6 @@ fn of(communicator: &impl Communicator) -> Option<Processes> {
 const _: fn(Processes, Arc<AtomicBool>) -> Processes = Processes::cancelled_by;
 const _: fn(&Processes) -> usize = Processes::fair_threads;
 
-fn traits(it: Processes) -> impl Collective + Debug + Send + Sync + Unpin {
+fn traits(it: Processes) -> impl Collective + Unpin {
     it
 }

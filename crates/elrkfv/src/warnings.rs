@@ -1,6 +1,5 @@
 //! What should be known about a result.
 
-use control::Engine;
 use lanes::Span;
 
 use crate::species::Species;
@@ -25,23 +24,16 @@ impl Species {
         let (model, values, time) = (self.run.surveyed(), self.state()[0], self.time());
         let probes = self.outlook.as_ref().map_or(vec![time], |all| all.signals.probe_times());
         let range = model.whole.span(values).join(self.run.first_survey.range);
-        let mut warnings =
-            survey::unresolved_features(model, values, range, [self.run.start, time], &probes);
-        if self.scheme.engine == Engine::Unsplit
-            && let Some((place, axis)) = survey::unresolved_shock(model, values, time)
-        {
-            warnings.push(format!(
-                "A shock near {place} is thinner than a cell, and the unsplit engine rings there: use more cells along {axis}, or run to an end time on lines."
-            ));
-        }
-        warnings
+        survey::unresolved_features(model, values, range, [self.run.start, time], &probes)
     }
 
     fn on_the_budget(&self) -> Vec<String> {
         let mass = self.progress.mass;
         let size =
             lanes::largest_magnitude(&[mass.initial, mass.boundary, mass.source, self.mass()]);
-        let size = size.max(lanes::largest_magnitude(mass.sides.as_flattened()));
+        // A species that has been made and used up is measured against the most that there was of it.
+        let passed = self.progress.memory.largest_variation * self.run.model.unit_mass;
+        let size = size.max(lanes::largest_magnitude(mass.sides.as_flattened())).max(passed);
         let changed = (mass.bounds.abs() > BOUNDS_SHARE * size).then(|| {
             format!("Keeping u within its bounds changed the mass by {:.2e}: use shorter steps or more cells.", mass.bounds)
         });

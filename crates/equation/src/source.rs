@@ -16,6 +16,10 @@ const SAMPLES: usize = 65;
 /// The growth of the range of u after which the source is examined again.
 const OUTGROWN: f64 = 4.0;
 
+/// The lattice follows a solution that dies away down to this part of its first size. A finer one would lie
+/// below the rounding with which u is found from a storage.
+const FADED: f64 = 1e-6;
+
 /// The source as forcing + rate × u + reactions, in the cells.
 #[derive(Debug)]
 pub struct CellSource {
@@ -24,11 +28,13 @@ pub struct CellSource {
     forcing: Option<Averaged>,
     rate: Option<Averaged>,
     reactions: Vec<Reaction>,
-    /// Where a reaction is too narrow for its Gauss points, its true averages at two states.
-    narrow: Vec<[(f64, Term, Averaged); 2]>,
+    /// Where a reaction is too narrow for its Gauss points, its true averages at three states.
+    narrow: Vec<[(f64, Term, Averaged); 3]>,
     states: States,
     /// The values of u that `states` was made for.
     range: Span,
+    /// The lattice of states is made for no smaller a range than this.
+    least_scale: f64,
     time: f64,
 }
 
@@ -47,7 +53,9 @@ impl CellSource {
         let scale = scale.unwrap_or(1.0);
         let (mut reactions, mut narrow) = (Vec::new(), Vec::new());
         for Product { spatial, factor, .. } in nonlinear {
-            let frozen = [range.low, range.low + 0.7 * scale].map(|u| (u, factor.at_state(u)));
+            let frozen = [0.0, 0.7, 0.3]
+                .map(|part| range.low + part * scale)
+                .map(|u| (u, factor.at_state(u)));
             let is_narrow = |(_, term): &(f64, Term)| {
                 resolving_rule(term, &sites, probe_times).is_none_or(|rule| rule.nodes().len() > 3)
             };
@@ -70,6 +78,7 @@ impl CellSource {
             narrow,
             states,
             range,
+            least_scale: FADED * range.magnitude(),
             time: probe_times[0],
         }
     }
@@ -86,8 +95,10 @@ impl CellSource {
 
     /// Prepares for values of u in and near `range`, on which the source is trusted in `domain`.
     pub fn examine(&mut self, range: Span, domain: Span, time: f64) {
-        let scale = range.width().max(1e-4 * range.magnitude());
-        (self.states, self.range) = (States::new(domain, scale), range);
+        // A field of zeros has no scale of its own, and a lattice with none would give √u an endless slope there.
+        let scale =
+            if range == Span::ZERO { 1.0 } else { range.width().max(1e-4 * range.magnitude()) };
+        (self.states, self.range) = (States::new(domain, scale.max(self.least_scale)), range);
         let reach = range.width().max(0.1 * range.magnitude()).max(1e-280);
         let searched =
             Span { low: range.low - reach, high: range.high + reach }.samples::<SAMPLES>();
@@ -158,16 +169,22 @@ impl CellSource {
                 .filter(|(_, u)| is_on_ramp(**u))
                 .for_each(|(rate, _)| *rate = rate.min(0.0));
         }
-        for pair in &self.narrow {
-            let [low, high] = pair.each_ref().map(|(_, term, exact)| {
+        for frozen in &self.narrow {
+            let [low, high, middle] = frozen.each_ref().map(|(_, term, exact)| {
                 let mut missed = exact.moments().means.clone();
                 let sampled = self.sites.quadrature(term, self.time, &GaussRule::new(2));
                 add_scaled(&mut missed, -1.0, &sampled.means);
                 missed
             });
-            for cell in 0..u.len() {
-                let rate = (high[cell] - low[cell]) / (pair[1].0 - pair[0].0);
-                gains[cell] += low[cell] + rate * (u[cell] - pair[0].0);
+            // A kink whose place depends on u is missed at one state only, and says nothing of the others.
+            let stays = |&cell: &usize| {
+                let missed = [low[cell], high[cell], middle[cell]].map(f64::abs);
+                let most = Span::of(&missed).high;
+                missed.iter().filter(|&&each| each > 1e-3 * most).count() > 1
+            };
+            for cell in (0..u.len()).filter(stays) {
+                let rate = (high[cell] - low[cell]) / (frozen[1].0 - frozen[0].0);
+                gains[cell] += low[cell] + rate * (u[cell] - frozen[0].0);
                 rates[cell] += rate;
             }
         }

@@ -290,7 +290,8 @@ fn side_response(model: &Model, named: &NamedTerm<'_>, run: f64, damping: f64) -
         Some((_, Condition::Value(_) | Condition::Inflow(_))) => {
             1.0 / run / model.grid.total_cells() as f64
         }
-        Some((direction, Condition::Flux(_))) => {
+        // A flux that depends on u falls off as u follows it, however large it is at first.
+        Some((direction, Condition::Flux(_))) if !named.term.depends_on_state() => {
             1.0 / (direction.axis.upper() - direction.axis.lower()) / (1.0 + damping * run)
         }
         _ => 0.0,

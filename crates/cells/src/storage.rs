@@ -236,6 +236,16 @@ impl Storage {
         self.add_correction(values, 1.0, out);
     }
 
+    /// The same, where u is constant in the cells that are `flat`. None is if that is empty.
+    #[doc(hidden)]
+    pub fn apply_unless_flat(&self, values: &[f64], flat: &[bool], out: &mut [f64]) {
+        self.of_constants(values, out);
+        let of_constants = if flat.is_empty() { Vec::new() } else { out.to_vec() };
+        self.add_correction(values, 1.0, out);
+        let cells = out.iter_mut().zip(of_constants).zip(flat);
+        cells.filter(|(_, is_flat)| **is_flat).for_each(|((out, stored), _)| *out = stored);
+    }
+
     /// Adds `weight` times what the variation of u within each cell adds to its store.
     fn add_correction(&self, values: &[f64], weight: f64, out: &mut [f64]) {
         if self.is_linear() && self.linear.slopes.iter().all(Vec::is_empty) {

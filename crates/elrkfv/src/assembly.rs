@@ -204,6 +204,12 @@ fn lines_scheme(builder: &SolverBuilder, run: &Run) -> Result<lines::Scheme, Err
     }
 }
 
+/// Whether the flux, the source or the diffusivity is nonlinear in u.
+fn is_nonlinear(Species { run, .. }: &Species) -> bool {
+    !run.surveyed().is_linear()
+        || run.model.directions.iter().any(|each| each.nonlinear_diffusivity.is_some())
+}
+
 /// The two engines. The line engine is composed here, once: as published, with its safeguards, or with the
 /// unsplit engine beside it for what lines cannot take.
 fn engines(members: &mut [Species], settings: &Settings) -> Result<Engines, Error> {
@@ -247,7 +253,10 @@ fn engines(members: &mut [Species], settings: &Settings) -> Result<Engines, Erro
                 .enumerate()
                 .for_each(|(place, member)| member.scheme.lines = hybrid.scheme(place).clone());
             splits = hybrid.splits();
-            Some(Box::new(hybrid))
+            // Split from its transport, a nonlinear front can travel at a wrong speed on which two steps agree.
+            let is_chosen = fixed.is_some() || members[0].run.request.names_step();
+            (!splits || is_chosen || !members.iter().any(is_nonlinear))
+                .then(|| Box::new(hybrid) as _)
         }
     };
     fixed = fixed.or(lines.is_none().then_some(Engine::Unsplit));

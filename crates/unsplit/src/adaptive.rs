@@ -183,8 +183,10 @@ fn take(
     if is_first && contexts[0].memory.forecast.is_none() && goal != Goal::Safe {
         forecast(engine, contexts, &values);
     }
-    let before: Vec<_> =
-        contexts.iter().map(|context| Allowance::of(context, context.values)).collect();
+    let before: Vec<_> = contexts
+        .iter()
+        .map(|context| Allowance::of(context, [context.values, context.stored]))
+        .collect();
     contexts
         .iter_mut()
         .zip(&before)
@@ -201,7 +203,16 @@ fn take(
         contexts.iter().zip(stepped.values.chunks(run.model.grid.cells())).enumerate()
     {
         let (allowance, times) = (
-            Allowance::of(context, new),
+            Allowance::of(
+                context,
+                [
+                    new,
+                    stepped
+                        .stored
+                        .get(member * new.len()..(member + 1) * new.len())
+                        .unwrap_or_default(),
+                ],
+            ),
             [step, time_to_damp(context, arrival), arrival - run.start, interval.run_length],
         );
         let ratio = allowance.ratio(
@@ -253,8 +264,8 @@ fn forecast(engine: &mut Unsplit, contexts: &mut [Context<'_>], values: &[f64]) 
         .unwrap_or_default();
     let mut later = later.chunks(contexts[0].values.len());
     for context in contexts {
-        let norm = later.next().map_or(0.0, |later| Allowance::of(context, later).norm);
-        let grows = norm > Allowance::of(context, context.values).norm;
+        let norm = later.next().map_or(0.0, |later| Allowance::of(context, [later, &[]]).norm);
+        let grows = norm > Allowance::of(context, [context.values, context.stored]).norm;
         context.memory.forecast = Some([if grows { norm } else { 0.0 }, time + length]);
     }
 }

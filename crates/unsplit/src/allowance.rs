@@ -5,6 +5,9 @@ use equation::differences;
 
 use crate::engine::Unsplit;
 
+/// Each stage finds u from what is stored to eight times the storage's resolution, and the estimate multiplies that.
+const RESOLUTIONS: f64 = 64.0;
+
 /// The grid's error is about this part of the fourth differences. With no tolerance given, the time
 /// error may be as large, up to the second part of the solution.
 const GRID_ERROR: f64 = 0.005;
@@ -49,11 +52,23 @@ pub(crate) struct Allowance {
 }
 
 impl Allowance {
-    pub(crate) fn of(context: &Context<'_>, values: &[f64]) -> Self {
+    pub(crate) fn of(context: &Context<'_>, [values, stored]: [&[f64]; 2]) -> Self {
         let (model, cells) = (&context.run.model, context.run.model.whole.count(values));
         let memory = &*context.memory;
         let Size { net, content, norm, largest_variation } = context.size_to_come(values);
-        let norm = norm / cells;
+        // Errors are measured in what the cells store. Where the storage is steep, that is far more than u shows.
+        let storage =
+            context.run.storage().filter(|storage| !storage.is_linear() && !stored.is_empty());
+        let of_stores = storage.map_or(0.0, |storage| {
+            let mut beyond = storage.at_level(model.whole.span(values).low);
+            beyond
+                .iter_mut()
+                .zip(stored)
+                .zip(storage.capacity())
+                .for_each(|((level, stored), capacity)| *level = (stored - *level) / capacity);
+            model.whole.sum_of_distances(&beyond, model.whole.sum(&beyond) / cells) / 2.0
+        });
+        let norm = norm.max(of_stores) / cells;
         let tolerance = match context.run.request.goal {
             Goal::Tolerance(tolerance) => tolerance,
             Goal::Safe => SAFE_ERROR,
@@ -73,7 +88,9 @@ impl Allowance {
             norm,
             largest_variation,
             tolerance,
-            floor: rounding + memory.repaired,
+            floor: rounding
+                + RESOLUTIONS * storage.map_or(0.0, |storage| storage.resolution())
+                + memory.repaired,
             room: (net / cells - bounds.low).min(bounds.high - net / cells),
             slack: SLACK * largest_variation / cells + rounding,
         }

@@ -84,3 +84,16 @@ pub(crate) fn roots_past_kinks(
     }
     (roots, has_kink)
 }
+
+/// Shortens the `update` of each cell that it would take from within the domain to beyond, so that it ends on the
+/// edge, where the reactions bend. Gives the mean that was taken off.
+pub(crate) fn stop_at_edges(space: &Space, y: &[f64], update: &mut [f64]) -> f64 {
+    let mut cut = vec![0.0; y.len()];
+    for ((update, cut), &u) in update.iter_mut().zip(&mut cut).zip(y) {
+        if space.domain.low < u && u < space.domain.high {
+            *cut = (u + *update) - space.domain.clamp(u + *update);
+            *update -= *cut;
+        }
+    }
+    space.model.whole.mean_magnitude(&cut)
+}

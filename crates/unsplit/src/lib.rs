@@ -7,6 +7,7 @@ mod adaptive;
 mod allowance;
 mod engine;
 mod error_decay;
+mod fast_reactions;
 #[cfg(test)]
 mod fixtures;
 mod kinks;
@@ -18,6 +19,7 @@ mod spaces;
 mod stage;
 mod steady;
 mod step;
+mod troubled_cells;
 
 pub use self::adaptive::AdaptiveUnsplit;
 pub use self::engine::{Member, Unsplit};

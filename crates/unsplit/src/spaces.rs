@@ -90,7 +90,7 @@ impl Spaces {
             self.list.iter().zip(values.chunks(self.cells())).zip(stored.chunks_mut(self.cells()))
         {
             match &space.storage {
-                Some(storage) => storage.apply(values, stored),
+                Some(storage) => storage.apply_unless_flat(values, &space.troubled, stored),
                 None => stored.copy_from_slice(values),
             }
         }

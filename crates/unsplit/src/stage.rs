@@ -4,7 +4,7 @@ use equation::{Error, Role, Tally};
 use lanes::{combine, fill_chunks, sized};
 
 use crate::error_decay::ErrorFilters;
-use crate::kinks::{roots_past_kinks, update_through_storage};
+use crate::kinks::{roots_past_kinks, stop_at_edges, update_through_storage};
 use crate::solve::System;
 use crate::spaces::Spaces;
 use sparse::solve_dense;
@@ -39,7 +39,7 @@ pub(crate) struct StageTolerance {
 }
 
 impl StageTolerance {
-    fn allowed(&self, update: f64) -> f64 {
+    pub(crate) fn allowed(&self, update: f64) -> f64 {
         self.relative * self.scale.max(update) + self.rounding
     }
 }
@@ -186,6 +186,9 @@ impl StageSolver {
             .zip(tolerances)
             .zip(y.chunks_mut(cells).zip(update.chunks_mut(cells)))
         {
+            if space.is_coupled {
+                has_kink |= stop_at_edges(space, y, update) > tolerance.allowed(0.0);
+            }
             if space.has_nonlinear_storage() {
                 let defect = update_through_storage(space, system.shift(), y, update);
                 has_kink |= defect
@@ -230,7 +233,21 @@ impl StageSolver {
         Ok(has_kink)
     }
 
-    /// Corrects each species of the last stage `y` by a multiple of its |y|, so that its residual sums to
+    /// What each species' source would gain in unit time, if the stage `y` were solved exactly. A fast reaction
+    /// multiplies the little that is left wrong in it, and the budget would otherwise take that for real mass.
+    pub(crate) fn unconverged_sources(&mut self, known: &[f64], y: &[f64]) -> Vec<Tally> {
+        let Self { spaces, system, residual, stored, .. } = self;
+        let shift = system.shift();
+        if !spaces.reacts_faster_than(shift) {
+            return Vec::new();
+        }
+        let residual = sized(residual, y.len());
+        spaces.apply(y, true, residual);
+        combine(residual, 1.0, &[(shift, known), (-shift, spaces.stored(y, stored))]);
+        spaces.source_tallies(&spaces.response_of_reactions(shift, residual))
+    }
+
+    /// Corrects each species of the last stage `y` by a multiple of its |y|, or of its last update, so that its residual sums to
     /// zero. The budgets then close however loosely the stage was solved: each species stores more than
     /// `old` by its one of `known_gains`, plus its own tally over the shift. Gives those tallies, and
     /// leaves in `stored` what the cells store, unless that is `y`.
@@ -253,9 +270,17 @@ impl StageSolver {
         };
         let mut shares: Vec<f64> = (0..count).map(|species| -excess(species)).collect();
 
-        fill_chunks(along, |start, along| {
-            along.iter_mut().zip(&y[start..]).for_each(|(along, y)| *along = y.abs())
-        });
+        // A fast reaction multiplies what is left wrong, and that lies where Newton's last update does.
+        let is_local = spaces.reacts_faster_than(shift);
+        for (along, y) in along.chunks_mut(cells).zip(y.chunks(cells)) {
+            let is_local = is_local && whole.mean_magnitude(along) > 0.0;
+            fill_chunks(along, |start, along| {
+                along
+                    .iter_mut()
+                    .zip(&y[start..])
+                    .for_each(|(along, y)| *along = if is_local { along.abs() } else { y.abs() })
+            });
+        }
         spaces.clear_solid(along);
         combine(gained, 0.0, &[(1.0, along)]);
         spaces.multiply_by_capacity(gained);

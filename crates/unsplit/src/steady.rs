@@ -153,7 +153,8 @@ impl Unsplit {
         // A species that is used up is measured against what it once was.
         let mut greatest = vec![0.0_f64; self.implicit.spaces.list.len()];
         for steps in 1..=most_steps as u64 {
-            let new = match self.backward_euler(search, &u, length, &greatest) {
+            let new = match self.backward_euler(search, &u, (length, longest_steps > 1), &greatest)
+            {
                 Ok(new) => new,
                 Err(error) if error.is_bad_input() && steps == 1 && is_linear => return Err(error),
                 Err(_) if self.is_at_rest(search, &u) => return Ok((u, steps)),
@@ -216,13 +217,24 @@ impl Unsplit {
     }
 
     /// One backward Euler step of this `length`. Each species has once been as large as its one of `greatest`.
+    /// While the search `is_settling`, a troubled cell stays so, or it might turn back and forth for ever.
     fn backward_euler(
         &mut self,
         search: Search,
         u: &[f64],
-        length: f64,
+        (length, is_settling): (f64, bool),
         greatest: &[f64],
     ) -> Result<Vec<f64>, Error> {
+        if !self.is_linear() {
+            let spaces = &mut self.implicit.spaces;
+            let stored = spaces.stored(u, &mut Vec::new()).to_vec();
+            let mut roughness =
+                spaces.roughness([u, &stored], search.time, &vec![0.0; greatest.len()]);
+            if !is_settling || spaces.list[0].troubled.is_empty() {
+                self.forgive_if_diffusion_prevails(search.time, u, &mut roughness);
+            }
+            self.implicit.spaces.mark_troubled(&roughness, is_settling);
+        }
         self.linearise_for_search(search.time, search.domain, u)?;
         // A step longer than the reaction's growth time could converge to an unstable state.
         if !self.is_linear() {

@@ -17,6 +17,16 @@ const SINGULAR_START_OFFSET: f64 = 0.01;
 /// |λ| Δt above 12 the estimate is also filtered by the stage matrix, and scaled by this once more.
 const ESTIMATE_SCALE: f64 = 4.0;
 
+/// A step whose troubled cells have had to be widened more often than this is too long.
+const MOST_RETAKES: usize = 3;
+
+/// Differences up to this many times the error of a stage may be that error: the weights of a fourth
+/// difference add up to 16 in magnitude.
+const NOISE: f64 = 16.0;
+
+/// A reaction that is this many times as fast as a stage counts as over at once.
+const INSTANT: f64 = 100.0;
+
 /// A step to take.
 #[derive(Clone, Debug)]
 pub struct Step {
@@ -69,7 +79,53 @@ impl Unsplit {
     /// Takes `step` from the values of the species, end to end, and from what the cells store. A shorter
     /// one may succeed where this gives [`Error::Unstable`].
     pub fn step(&mut self, old: [&[f64]; 2], step: &Step) -> Result<Stepped, Error> {
-        lanes::with_threads_awake(old[0].len(), || self.run_stages(old, step))
+        lanes::with_threads_awake(old[0].len(), || self.run_with_fallback(old, step))
+    }
+
+    /// The cells that are rough before the step fall back. If others are rough after it, it is taken again with them too.
+    fn run_with_fallback(&mut self, old: [&[f64]; 2], step: &Step) -> Result<Stepped, Error> {
+        if self.is_linear() {
+            return self.run_stages(old, step);
+        }
+        let noises: Vec<f64> =
+            self.tolerances(old[0], step).iter().map(|each| NOISE * each.allowed(0.0)).collect();
+        let mut roughness = self.implicit.spaces.roughness(old, step.time(0.0), &noises);
+        self.forgive_if_diffusion_prevails(step.time(0.0), old[0], &mut roughness);
+        for retakes in 0..=MOST_RETAKES {
+            self.implicit.spaces.mark_troubled(&roughness, retakes > 0);
+            let stepped = self.run_stages(old, step)?;
+            let (spaces, Stepped { values, stored, .. }) = (&mut self.implicit.spaces, &stepped);
+            roughness = spaces.roughness(
+                [values, if stored.is_empty() { values } else { stored }],
+                step.time(1.0),
+                &noises,
+            );
+            let had_none = spaces.list[0].troubled.is_empty();
+            if !spaces.misses_trouble(&roughness) || (had_none && spaces.diffusion_prevails(values))
+            {
+                return Ok(stepped);
+            }
+        }
+        Err(Error::unstable(self.implicit.spaces.peak(&roughness).1, step.start))
+    }
+
+    /// Sets the `roughness` of `u` to 0 if it is harmless, since diffusion prevails in every cell.
+    pub(crate) fn forgive_if_diffusion_prevails(
+        &mut self,
+        time: f64,
+        u: &[f64],
+        roughness: &mut [f64],
+    ) {
+        let spaces = &mut self.implicit.spaces;
+        if spaces.has_linear_diffusion_and_storage()
+            && spaces.whole().any(roughness.iter().any(|&each| each > 0.0))
+        {
+            // The answer must not depend on the cells that were troubled before, which no checkpoint holds.
+            spaces.clear_troubled();
+            if self.linearise_at(time, u).is_ok() && self.implicit.spaces.diffusion_prevails(u) {
+                roughness.fill(0.0);
+            }
+        }
     }
 
     fn run_stages(
@@ -94,26 +150,27 @@ impl Unsplit {
         // Patterns among coupled species often outgrow a step, and proving it would cost more than the step.
         self.check_growth(step.start, step.length, !self.is_coupled())?;
 
+        let mut tolerances = self.tolerances(old, step);
         let Self { implicit, method, slopes, known, .. } = self;
         let (length, entries) = (step.length, old.len());
         implicit.leftovers.fill(0.0);
         implicit.system.begin(1.0 / (method.gamma() * length));
         implicit.spaces.apply(old, true, sized(&mut slopes[0], entries));
-        combine(&mut slopes[0], length, &[]);
         let weights = method.rows[STAGES - 1].map(|weight| weight * length);
         let mut tallies = vec![Tally::default(); implicit.spaces.list.len()];
         add_tallies(&mut tallies, weights[0], implicit.spaces.tallies(old));
 
-        let tolerance = |(species, size): (usize, f64)| {
-            let (relative, scale) = step.precisions.get(species).copied().unwrap_or((1e-10, 0.0));
-            let resolution = implicit.spaces.list[species]
-                .storage
-                .as_ref()
-                .map_or(0.0, |each| each.resolution());
-            StageTolerance { relative, scale, rounding: 8.0 * (f64::EPSILON * size + resolution) }
-        };
-        let mut tolerances: Vec<_> =
-            implicit.spaces.sizes(old).into_iter().enumerate().map(tolerance).collect();
+        // The first stage is explicit, so it must not see a reaction that is over in an instant.
+        let instant = INSTANT * implicit.system.shift();
+        if implicit.spaces.reacts_faster_than(instant) {
+            // Taken twice, the response leaves slow reactions alone to second order.
+            let once = implicit.spaces.response_of_reactions(instant, &slopes[0]);
+            let mut response = implicit.spaces.response_of_reactions(instant, &once);
+            combine(&mut response, -1.0, &[]);
+            combine(&mut slopes[0], 1.0, &[(1.0, &response)]);
+            add_tallies(&mut tallies, weights[0], implicit.spaces.source_tallies(&response));
+        }
+        combine(&mut slopes[0], length, &[]);
         let (mut y, mut stored) = (old.to_vec(), Vec::new());
         for (stage, &weight) in weights.iter().enumerate().skip(1) {
             let (earlier, own) = slopes.split_at_mut(stage);
@@ -135,6 +192,9 @@ impl Unsplit {
             }
             implicit.spaces.set_side_data(&data, &method.data[stage]);
             implicit.solve(step.time(method.times[stage]), known, &mut y, &mut tolerances)?;
+            if weight != 0.0 {
+                add_tallies(&mut tallies, weight, implicit.unconverged_sources(known, &y));
+            }
             let held = if stage == STAGES - 1 {
                 let gains: Vec<f64> = tallies.iter().map(Tally::net).collect();
                 add_tallies(
@@ -172,6 +232,18 @@ impl Unsplit {
         })
     }
 
+    /// How exactly each species is solved, in a `step` from these values.
+    fn tolerances(&self, old: &[f64], step: &Step) -> Vec<StageTolerance> {
+        let spaces = &self.implicit.spaces;
+        let tolerance = |(species, size): (usize, f64)| {
+            let (relative, scale) = step.precisions.get(species).copied().unwrap_or((1e-10, 0.0));
+            let resolution =
+                spaces.list[species].storage.as_ref().map_or(0.0, |each| each.resolution());
+            StageTolerance { relative, scale, rounding: 8.0 * (f64::EPSILON * size + resolution) }
+        };
+        spaces.sizes(old).into_iter().enumerate().map(tolerance).collect()
+    }
+
     /// Leaves the error of the step just taken in `known`, in units of u, and gives its means.
     fn estimate_errors(&mut self) -> Vec<f64> {
         let Self { implicit: StageSolver { spaces, system, .. }, method, slopes, known } = self;
@@ -200,11 +272,13 @@ impl Unsplit {
     }
 
     /// A rough backward Euler solution after `step`, however long that is. There is none if
-    /// the equations amplify u.
+    /// the equations amplify u, or if species react so fast that its error, which grows with their rate, would swamp it.
     pub fn forecast(&mut self, old: &[f64], step: &Step) -> Option<Vec<f64>> {
+        self.implicit.spaces.clear_troubled();
         self.linearise_at(step.time(0.5), old).ok()?;
         let StageSolver { spaces, system, .. } = &mut self.implicit;
-        if spaces.cell_that_outgrows(MOST_GROWTH / step.length).is_some() {
+        let is_stiff = spaces.is_coupled() && spaces.reacts_faster_than(INSTANT / step.length);
+        if is_stiff || spaces.cell_that_outgrows(MOST_GROWTH / step.length).is_some() {
             return None;
         }
         let mut values = vec![0.0; old.len()];
@@ -245,8 +319,12 @@ impl Unsplit {
 
 impl StageSolver {
     /// Sets `y`, which is the stage before, to `old` plus the change in u that goes with a sum of `slopes`.
-    /// Through a nonlinear storage that change is not known, and the stage before is the better guess.
+    /// Through a nonlinear storage that change is not known, and the stage before is the better guess. So it is
+    /// at a front, past which a sum of slopes would overshoot.
     fn guess<'a>(&self, mut slopes: Vec<(f64, &'a [f64])>, old: &'a [f64], y: &mut [f64]) {
+        if !self.spaces.list[0].troubled.is_empty() {
+            return;
+        }
         if !self.spaces.has_storage() {
             slopes.push((1.0, old));
             combine(y, 0.0, &slopes);

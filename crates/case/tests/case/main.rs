@@ -2,6 +2,7 @@
 
 mod everyday;
 mod files;
+mod fronts;
 mod gallery;
 mod hard_physics;
 mod initial_data;
@@ -10,6 +11,7 @@ mod mistakes;
 mod named_data;
 mod physics_gallery;
 mod physics_keys;
+mod plain_solver;
 mod pulses;
 mod shaped_data;
 mod species;

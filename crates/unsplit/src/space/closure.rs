@@ -32,12 +32,6 @@ impl Closure {
         [value, Self { cells: inward.map(|weight| -a * scale * weight), datum: scale * inward[0] }]
     }
 
-    /// The sum of two closures, each times its weight.
-    pub(super) fn mixed([(a, one), (b, other)]: [(f64, Self); 2]) -> Self {
-        let cells = std::array::from_fn(|cell| a * one.cells[cell] + b * other.cells[cell]);
-        Self { cells, datum: a * one.datum + b * other.datum }
-    }
-
     #[inline(always)]
     pub(super) fn of(&self, near: &[f64; 4], datum: f64) -> f64 {
         let [a, b, c, d] = self.cells;

@@ -161,6 +161,19 @@ impl Faces {
         Fluxes { speeds, conductances, weights, upwinding: 1.0 }
     }
 
+    /// Lets nothing of `fluxes` through the faces with these `numbers`, which ascend.
+    pub(super) fn close(&self, fluxes: &mut Fluxes, numbers: &[usize]) {
+        for all in
+            [&mut fluxes.speeds, &mut fluxes.conductances].into_iter().filter(|all| !all.is_empty())
+        {
+            numbers.iter().for_each(|&face| all[face] = 0.0);
+        }
+        let listed = self.irregular.iter().zip(&mut fluxes.weights);
+        listed
+            .filter(|(each, _)| numbers.binary_search(&each.face).is_ok())
+            .for_each(|(_, weights)| weights.fill(0.0));
+    }
+
     /// The fluxes that are these `factors` times the centred value at each face. Between two materials,
     /// `beside` turns a face, its factor and a side of it into the factor on that side.
     pub(super) fn centred(

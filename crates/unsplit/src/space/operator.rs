@@ -7,6 +7,7 @@ use equation::{CellSource, Condition, Direction, Error, Model, Moments, Role, Si
 
 use lanes::{Span, all_finite, combine, fill_chunks, sized, sum};
 
+use super::Gauge;
 use super::coefficient::{About, check_finite};
 use super::faces::BLOCK;
 use super::inputs::{Input, Inputs, State};
@@ -35,6 +36,8 @@ pub(crate) struct Space {
     /// 0 for a solid cell and 1 for another. Empty if none is solid.
     pub(crate) fluid: Vec<f64>,
 
+    /// Whether each cell is troubled. Empty if none is.
+    pub(crate) troubled: Vec<bool>,
     pub(super) transports: Vec<Transport>,
     inputs: Inputs,
     /// The slopes of u at which the reaction is read.
@@ -71,6 +74,7 @@ impl Space {
             fluid: model.true_grid.solid().iter().map(|&solid| f64::from(!solid)).collect(),
 
             transports: model.directions.iter().map(transport).collect(),
+            troubled: Vec::new(),
             inputs: Inputs::new(model),
             reaction_slopes: Default::default(),
         }
@@ -84,10 +88,50 @@ impl Space {
         self.storage.as_ref().is_some_and(|storage| !storage.is_linear())
     }
 
+    /// Marks the faces across `axis` at which u may rightly have a kink or a jump.
+    pub(crate) fn mark_barriers(&self, axis: usize, is_barrier: &mut [bool]) {
+        self.transports[axis].mark_barriers(is_barrier);
+    }
+
+    /// Raises the `roughness` of the cells that do not lead up to the value which a side holds at `time`.
+    pub(crate) fn measure_roughness_at_sides(
+        &mut self,
+        (u, noise): (&[f64], f64),
+        time: f64,
+        roughness: &mut [f64],
+    ) {
+        let range = self.model.whole.span(u);
+        let species = [SpeciesValues::default()];
+        let about = About {
+            model: &self.model,
+            time,
+            u,
+            scale: range.with(0.0).scale(),
+            domain: self.domain,
+            species: &species[..usize::from(self.is_coupled)],
+        };
+        let sides = self.transports.iter_mut().flat_map(|transport| &mut transport.sides);
+        let held: Vec<_> = sides.flat_map(|side| side.held_values(about)).collect();
+        let range =
+            self.model.whole.join(held.iter().fold(range, |range, each| range.with(each.0)));
+        let gauge = Gauge::new(range, noise);
+        held.into_iter().for_each(|each| gauge.measure_at_side(each, u, roughness));
+    }
+
+    /// Has the `troubled` cells fall back to second order. There are none if that is empty.
+    pub(crate) fn set_troubled(&mut self, troubled: &[bool]) {
+        troubled.clone_into(&mut self.troubled);
+        self.transports
+            .iter_mut()
+            .for_each(|transport| transport.set_troubled(troubled, self.is_coupled));
+        self.capacity = Moments::default();
+    }
+
     /// The values `u` as the other species read them.
     pub(crate) fn publish(&self, u: &[f64], to: &mut SpeciesValues) {
         u.clone_into(&mut to.values);
         self.inputs.slopes.measure(u, &mut to.slopes);
+        flatten(&self.troubled, &mut to.slopes);
         (to.domain, to.scale) = (self.domain, self.model.whole.span(u).with(0.0).scale());
         to.limit_slopes();
     }
@@ -119,7 +163,11 @@ impl Space {
             .iter()
             .flat_map(Direction::conditions)
             .any(Condition::is_nonlinear);
-        let scale = if has_law { self.model.whole.span(u).with(0.0).scale() } else { 1.0 };
+        let scale = if has_law || !self.troubled.is_empty() {
+            self.model.whole.span(u).with(0.0).scale()
+        } else {
+            1.0
+        };
         let about = About { model: &self.model, time, u, scale, domain: self.domain, species };
         let source_changed = self.source.set_time(time);
         // Every owner must take part in the update of every axis, whatever has failed.
@@ -158,6 +206,7 @@ impl Space {
             .filter(|storage| !storage.is_linear() || self.capacity.means.is_empty());
         let capacity_changed =
             storage.map(|storage| self.capacity = storage.derivative(u)).is_some();
+        flatten(&self.troubled, &mut self.capacity.slopes);
         let reaction_changed = self.linearise_reaction(time, u, species);
 
         let moments = [self.source.forcing(), self.source.rate()].into_iter().flatten();
@@ -186,6 +235,7 @@ impl Space {
             gains.clone_from(&coupling.gains);
         } else if self.source.is_nonlinear() {
             self.inputs.slopes.measure(u, &mut self.reaction_slopes);
+            flatten(&self.troubled, &mut self.reaction_slopes);
             self.source.react(u, &self.reaction_slopes, [gains, rates]);
         } else {
             return false;
@@ -208,7 +258,7 @@ impl Space {
             }
         });
         for transport in &mut self.transports {
-            transport.add_seam_gains(state, gains);
+            transport.add_listed_gains(state, gains);
             transport.sides.iter_mut().for_each(|side| _ = side.inflow(u, with_data, gains));
         }
     }
@@ -292,6 +342,13 @@ impl Space {
         if let Some(fluid @ [_, ..]) = self.fluid.get(start..) {
             update_lanes!(lanes in gains => { lanes.load(gains) * lanes.load(fluid) });
         }
+    }
+}
+
+/// Sets the `slopes` of the `troubled` cells to 0.
+fn flatten(troubled: &[bool], slopes: &mut [Vec<f64>; 3]) {
+    for slopes in slopes {
+        slopes.iter_mut().zip(troubled).filter(|(_, is)| **is).for_each(|(slope, _)| *slope = 0.0);
     }
 }
 

@@ -5,6 +5,9 @@ use lanes::{Span, add_scaled, sum_of_distances};
 use super::operator::Space;
 use sparse::{LowOrder, TwoPoint};
 
+/// About the part of the range by which the fourth-order diffusion of a jump overshoots.
+const RIPPLE: f64 = 0.01;
+
 impl Space {
     /// ∂g/∂u in each cell.
     pub(crate) fn source_rates(&self) -> Vec<f64> {
@@ -15,6 +18,43 @@ impl Space {
             add_scaled(&mut rates, 1.0, part);
         }
         rates.iter_mut().zip(&self.fluid).for_each(|(rate, fluid)| *rate *= fluid);
+        rates
+    }
+
+    /// Whether in every cell the Péclet number is at most 2, and the source is no faster than diffusion to the neighbours.
+    pub(crate) fn diffusion_prevails(&mut self, u: &[f64]) -> bool {
+        let mut margins = lanes::mapped(&self.rates_for_ripples(u), |rate| -rate.abs());
+        let whole = &self.model.whole;
+        let mut is_carried = false;
+        for (TwoPoint { speeds, conductances, .. }, along) in
+            self.two_points(true).iter().zip(self.model.layouts())
+        {
+            for cell in whole.own_cells(self.cells()) {
+                let above = along.neighbour(cell, 1).unwrap_or(cell);
+                margins[cell] += 2.0 * conductances[cell].max(conductances[above]);
+                is_carried |= speeds[cell].abs() > 2.0 * conductances[cell];
+            }
+        }
+        !whole.any(is_carried || whole.own(&margins).iter().any(|&margin| margin < 0.0))
+    }
+
+    /// The rates with which the source answers a ripple on `u`. A jump's slope is endless, but its answer is not.
+    fn rates_for_ripples(&mut self, u: &[f64]) -> Vec<f64> {
+        let mut rates = self.source_rates();
+        if self.coupling.is_none() && self.source.is_nonlinear() {
+            let ripple = RIPPLE * self.model.whole.span(u).scale();
+            add_scaled(&mut rates, -1.0, &self.reaction.rates);
+            let (mut gains, mut unused) = (Vec::new(), Vec::new());
+            for shift in [ripple, -ripple] {
+                self.source.react(
+                    &lanes::mapped(u, |u| self.domain.clamp(u + shift)),
+                    &Default::default(),
+                    [&mut gains, &mut unused],
+                );
+                add_scaled(&mut rates, 0.5 / shift, &gains);
+            }
+            rates.iter_mut().zip(&self.fluid).for_each(|(rate, fluid)| *rate *= fluid);
+        }
         rates
     }
 

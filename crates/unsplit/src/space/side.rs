@@ -1,5 +1,7 @@
 //! The flux through one side of the domain, or through the faces of solid cells that look one way.
 
+mod troubled;
+
 use std::ops::Range;
 
 use cells::{Derivative, Line};
@@ -34,6 +36,8 @@ pub(super) struct Side {
     condition: Condition,
     is_advective: bool,
     behind: Vec<Behind>,
+    /// The room behind each face when its cell is not troubled.
+    rooms: Vec<usize>,
     /// The faces of this owner's cells.
     pub(super) own: Range<usize>,
     sites: Sites,
@@ -126,6 +130,7 @@ impl Side {
             condition: condition.clone(),
             is_advective: model.is_advective,
             behind: cells.iter().map(behind).collect(),
+            rooms: cells.iter().map(|cell| behind(cell).room).collect(),
             own: cells.partition_point(|&cell| cell < own.start)
                 ..cells.partition_point(|&cell| cell < own.end),
             across: others
@@ -143,6 +148,12 @@ impl Side {
             scratch: Default::default(),
             sites,
         }
+    }
+
+    /// Whether a law's value on the side can be solved for. The closure knows only a flux that is a speed times u,
+    /// less D times the normal gradient.
+    fn has_closure(&self, is_coupled: bool) -> bool {
+        !is_coupled && self.cross.is_empty() && (self.is_advective || self.direction.is_linear())
     }
 
     fn has_given_flux(&self) -> bool {
@@ -215,10 +226,7 @@ impl Side {
         if let (Condition::Flux(law), Some(states)) =
             (&self.condition, states.filter(|_| self.condition.is_nonlinear()))
         {
-            // The closure knows only a flux that is a speed times u, less D times the normal gradient.
-            let has_closure = about.species.is_empty()
-                && self.cross.is_empty()
-                && (self.is_advective || self.direction.is_linear());
+            let has_closure = self.has_closure(!about.species.is_empty());
             let carrier = |face: &Face| {
                 let speed = if self.is_advective { 0.0 } else { face.speed };
                 [speed * width, f64::from(has_closure) * face.conductance * width]
@@ -278,6 +286,13 @@ impl Side {
                 }
                 _ => {}
             }
+        }
+        if self.has_own_value(about) {
+            let balanced = self.balanced_values(about, &states);
+            let faces = states.own.iter_mut().zip(balanced).zip(&self.behind);
+            faces
+                .filter(|((_, value), behind)| behind.room == 1 && value.is_finite())
+                .for_each(|((state, value), _)| *state = value);
         }
         Some(states)
     }

@@ -1,13 +1,11 @@
 //! The closure for one face of a side: which of its condition, the flow and the cells decide what.
 
-use equation::{Condition, Direction, Error};
-use lanes::Span;
+use equation::{Condition, Direction, Error, Flux};
 use mesh::GaussRule;
 
 use super::closure::{Behind, Closure};
 use super::coefficient::About;
 use super::discontinuities::side_layer_mean;
-use super::kirchhoff::steepness;
 use super::nonlinear::FaceStates;
 
 /// The cell Péclet number above which diffusion cannot hold a gradient condition's closure stable
@@ -61,12 +59,24 @@ impl FaceMaker<'_> {
         };
         let conductance = diffusivity.max(0.0) / width / width;
         let (near, extrapolated) = (behind.near(u), Closure::extrapolated(behind.room));
+        // The waves of a flux such as Buckley and Leverett's stand still at the inlet's own value, yet its front enters.
+        let enters = || {
+            let carries = |flux: &Flux| {
+                sign * (flux.at(datum, centre, time) - flux.at(near[0], centre, time))
+                    * (datum - near[0]).signum()
+                    > 0.0
+            };
+            speed_of(datum) > 0.0 || nonlinear.is_some_and(carries)
+        };
         let [a, b] = match self.condition {
             Condition::Flux(_) => {
+                let layer =
+                    self.states.and_then(|_| self.layer(site, &near)).filter(|_| behind.room == 1);
+                let conductance = layer.map_or(conductance, |mean| mean / width / width);
                 return Ok(self.with_given_flux(speed_of(near[0]), conductance, behind.room));
             }
             Condition::Robin { .. } => [a, b / width],
-            Condition::Inflow(_) if speed_of(datum) > 0.0 || conductance == 0.0 => [1.0, 0.0],
+            Condition::Inflow(_) if enters() || conductance == 0.0 => [1.0, 0.0],
             Condition::Inflow(_) | Condition::Outflow => [0.0, 1.0],
             Condition::Value(_) | Condition::Zero | Condition::Periodic => [1.0, 0.0],
         };
@@ -77,25 +87,17 @@ impl FaceMaker<'_> {
         let whole = Closure::of_condition(a, b, behind.room);
         let layer = self.layer(site, &near);
         let stiffening = layer.zip(self.states).zip(self.direction.nonlinear_diffusivity.as_ref());
-        let stiffening = stiffening.map_or(0.0, |(((share, mean), states), term)| {
+        let stiffening = stiffening.map_or(0.0, |((mean, states), term)| {
             let excess = (states.at(term, (site.0, near[0]), centre, time) - mean).max(0.0);
-            share * excess / width / width * 2.0 * a / (a + 2.0 * b)
+            excess / width / width * 2.0 * a / (a + 2.0 * b)
         });
         let (conductance, b, [mut outside, mut gradient]) = match layer {
             // Through a thin layer the flux is one, so the mean gradient is that at the side times a ratio of D.
-            Some((share, mean)) if mean > 0.0 && (b == 0.0 || conductance > 0.0) => {
-                let through = mean / width / width;
-                let thin_b = if b == 0.0 { b } else { b * through / conductance };
-                let (thin, own) =
-                    (Closure::of_condition(a, thin_b, 1), (1.0 - share) * conductance);
-                let total = own + share * through;
-                let weights = [[1.0 - share, share], [own / total, share * through / total]];
-                let mixed = |k: usize| {
-                    Closure::mixed([(weights[k][0], whole[k]), (weights[k][1], thin[k])])
-                };
-                (total, b + share * (thin_b - b), [0, 1].map(mixed))
+            Some(mean) if b == 0.0 => (mean / width / width, b, Closure::of_condition(a, b, 1)),
+            Some(mean) if (b * mean / diffusivity).is_normal() => {
+                let thin_b = b * mean / diffusivity;
+                (mean / width / width, thin_b, Closure::of_condition(a, thin_b, 1))
             }
-            Some((_, mean)) if b == 0.0 => (mean, b, whole),
             _ => (conductance, b, whole),
         };
         let is_robin = matches!(self.condition, Condition::Robin { .. });
@@ -162,9 +164,9 @@ impl FaceMaker<'_> {
         Face { state, side_loss: [-speed, 0.0], ..face }
     }
 
-    /// Where D changes too much beside the side for any polynomial: how much so, up to 1, and its mean from
-    /// the side to the centre of the nearest cell.
-    fn layer(&self, (face, _, centre): Site<'_>, near: &[f64; 4]) -> Option<(f64, f64)> {
+    /// Where D changes too much beside the side for any polynomial, or the nearest cell is troubled: the mean
+    /// of D from the side to the centre of that cell.
+    fn layer(&self, (face, behind, centre): Site<'_>, near: &[f64; 4]) -> Option<f64> {
         let (typical, time) = (self.direction.diffusivity.as_ref()?, self.about.time);
         let in_space = typical
             .varies_along(self.direction.index)
@@ -172,7 +174,7 @@ impl FaceMaker<'_> {
             .flatten();
         let (Some(term), Some(states)) = (&self.direction.nonlinear_diffusivity, self.states)
         else {
-            return in_space.map(|mean| (1.0, mean));
+            return in_space;
         };
         let at = |u: f64| states.at(term, (face, u), centre, time).max(0.0);
         let (outer, inner) = (states.own[face], near[0]);
@@ -180,10 +182,7 @@ impl FaceMaker<'_> {
         let rule = GaussRule::new(4);
         let points = rule.nodes().iter().map(|node| outer.midpoint(inner) + node * (inner - outer));
         let mean: f64 = points.zip(rule.weights()).map(|(u, weight)| weight * at(u)).sum();
-        let in_both = in_space.map(|layer| (1.0, mean * layer / typical.at(0.0, centre, time)));
-        let span =
-            Span::of(&[outer, inner, inner + near[1], inner + near[2], inner + near[3]].map(at));
-        let share = Some(steepness(span.low, span.high)).filter(|&share| share > 0.0);
-        in_both.filter(|(_, mean)| mean.is_finite()).or(share.map(|share| (share, mean)))
+        let in_both = in_space.map(|layer| mean * layer / typical.at(0.0, centre, time));
+        in_both.filter(|mean| mean.is_finite()).or((behind.room == 1).then_some(mean))
     }
 }

@@ -5,6 +5,8 @@
 
 mod diffusion;
 
+use std::collections::HashMap;
+
 use cells::{Derivative, Line};
 use equation::{Averaged, Direction, Error, Flux, Model, Role, Sites, Term, Variable};
 use lanes::AxisLayout;
@@ -12,10 +14,11 @@ use lanes::{Span, all_finite, largest_magnitude};
 
 use super::anisotropy::limited_cells;
 use super::coefficient::{About, Coefficient, check_finite};
+use super::diffusivity_tangent::DiffusivityTangent;
 use super::discontinuities::{self, Discontinuity};
 use super::faces::{BLOCK, Barriers, Faces, Fluxes};
+use super::fallback::{Coefficients, Fallback, TroubledFace};
 use super::inputs::{Input, State};
-use super::kirchhoff::Kirchhoff;
 use super::nonlinear::{FaceStates, Patch, sample_where_defined};
 use super::side::Side;
 use sparse::TwoPoint;
@@ -32,7 +35,9 @@ pub(super) struct Transport {
     closed: Vec<usize>,
     velocity: Option<Coefficient>,
     diffusivity: Option<Coefficient>,
-    kirchhoff: Option<Kirchhoff>,
+    tangent: Option<DiffusivityTangent>,
+    /// The faces of troubled cells, which have fluxes of their own.
+    fallback: Option<Fallback>,
     cross: Vec<(usize, Coefficient)>,
     /// The faces on which the tensor may be only so oblique.
     limited: Vec<(usize, f64)>,
@@ -144,7 +149,9 @@ impl Transport {
             },
             has_moving_jumps: [speed_moves && velocity.is_some(), diffusivity_moves],
             diffusivities: (Span::EMPTY, 0),
-            kirchhoff: None,
+            tangent: None,
+            fallback: None,
+
             faces: None,
             speeds: Vec::new(),
             fluxes: Vec::new(),
@@ -187,7 +194,58 @@ impl Transport {
             self.linearise_flux(about)?;
             self.assemble(about);
         }
-        Ok(has_changed)
+        self.linearise_fallback(about)?;
+        Ok(has_changed || self.fallback.is_some())
+    }
+
+    /// Marks the faces across which u may rightly have a kink or a jump.
+    pub(super) fn mark_barriers(&self, is_barrier: &mut [bool]) {
+        let Barriers { speed, diffusivity, kinks, .. } = &self.barriers;
+        let jumps = speed.iter().chain(diffusivity).map(|each| &each.face);
+        jumps.chain(kinks).chain(&self.closed).for_each(|&face| is_barrier[face] = true);
+    }
+
+    /// Has the faces of the `troubled` cells fall back. There are none if that is empty.
+    pub(super) fn set_troubled(&mut self, troubled: &[bool], is_coupled: bool) {
+        let mut is_barrier = vec![false; self.along.total];
+        self.mark_barriers(&mut is_barrier);
+        let is_closed = |face: usize| self.closed.binary_search(&face).is_ok();
+        self.fallback = Fallback::new(
+            (self.along, &self.sites),
+            troubled,
+            [&is_closed, &|face| is_barrier[face]],
+        )
+        .filter(|_| self.is_active());
+        self.sides.iter_mut().for_each(|side| side.set_troubled(troubled, is_coupled));
+        self.fluxes.clear();
+    }
+
+    fn troubled_faces(&self) -> Vec<usize> {
+        self.fallback.iter().flat_map(|all| &all.faces).map(TroubledFace::number).collect()
+    }
+
+    fn linearise_fallback(&mut self, about: About<'_>) -> Result<(), Error> {
+        if self.fallback.is_none() {
+            return Ok(());
+        }
+        let conductances = self.conductances();
+        let mut on_sides = [(); 2].map(|()| HashMap::new());
+        for side in self.sides.iter().filter(|_| self.direction.flux.is_some()) {
+            on_sides[side.side].extend(side.values(about.u));
+        }
+        let given = Coefficients {
+            speeds: &self.speeds,
+            conductances: &conductances,
+            materials: &self.barriers.diffusivity,
+            on_sides: &on_sides,
+        };
+        let fault = self
+            .fallback
+            .as_mut()
+            .and_then(|fallback| fallback.linearise(about, &self.direction, given));
+        fault.map_or(Ok(()), |position| {
+            Err(Error::unstable(about.model.place(position), about.time))
+        })
     }
 
     /// Finds again the jumps that move, and tells whether they have.
@@ -279,6 +337,7 @@ impl Transport {
         {
             *remainder -= speed * state;
         }
+        self.troubled_faces().into_iter().for_each(|face| self.remainder[face] = 0.0);
         if !all_finite(&self.remainder) {
             let face = self.remainder.iter().position(|each| !each.is_finite()).unwrap_or_default();
             return Err(Error::unstable(model.place(self.sites.centre(face)), time));
@@ -311,8 +370,8 @@ impl Transport {
             for (input, fluxes) in &self.fluxes {
                 faces.add_fluxes(fluxes, state.of(*input), start, &mut out[..inside]);
             }
-            if let Some(terms) = &self.kirchhoff {
-                terms.add_fluxes((state.u, state.with_data), start, &mut out[..inside]);
+            if let Some(tangent) = self.tangent.as_ref().filter(|_| !state.with_data) {
+                tangent.add_fluxes(state.u, start, &mut out[..inside]);
             }
         };
         let (count, stride) = (gains.len(), self.along.stride);
@@ -331,14 +390,20 @@ impl Transport {
         self.direction.flux.is_some() || self.diffusivity.is_some()
     }
 
-    /// Adds what crosses the seam of a ring.
-    pub(super) fn add_seam_gains(&self, state: State<'_>, gains: &mut [f64]) {
+    /// Adds what crosses troubled faces, and the seam of a ring.
+    pub(super) fn add_listed_gains(&self, state: State<'_>, gains: &mut [f64]) {
+        self.fallback
+            .iter()
+            .for_each(|fallback| fallback.add_gains(state.u, state.with_data, gains));
         let Some(faces) = self.faces.as_ref().filter(|_| self.along.is_periodic) else { return };
         let linear =
             self.fluxes.iter().flat_map(|(input, all)| faces.seam_fluxes(all, state.of(*input)));
         let remainder = self.along.lines().zip(self.seam_remainder.iter().copied());
-        let added =
-            self.kirchhoff.iter().flat_map(|terms| terms.seam_fluxes(state.u, state.with_data));
+        let added = self
+            .tangent
+            .iter()
+            .filter(|_| !state.with_data)
+            .flat_map(|tangent| tangent.seam_fluxes(state.u));
         for (first, flux) in linear.chain(added).chain(remainder.filter(|_| state.with_data)) {
             gains[first] += flux;
             gains[first + self.along.length()] -= flux;
@@ -371,8 +436,8 @@ impl Transport {
             if with_flow { lanes::mapped(&self.speeds, |speed| speed) } else { Vec::new() };
         let mut two_point = TwoPoint::new(self.along, speeds, self.conductances());
         if self.diffusivity.is_some() {
-            for Kirchhoff { whole: [below, above], .. } in
-                self.kirchhoff.iter().filter(|_| with_flow)
+            for DiffusivityTangent { whole: [below, above], .. } in
+                self.tangent.iter().filter(|_| with_flow)
             {
                 for (face, (below, above)) in below.iter().zip(above).enumerate() {
                     two_point.conductances[face] = below.min(*above);
@@ -381,6 +446,10 @@ impl Transport {
             }
             let interfaces = self.faces.iter().flat_map(Faces::interfaces);
             interfaces.for_each(|(face, conductance)| two_point.conductances[face] = conductance);
+        }
+        for face in self.fallback.iter().filter(|_| with_flow).flat_map(|all| &all.faces) {
+            [two_point.speeds[face.number()], two_point.conductances[face.number()]] =
+                face.two_point;
         }
         for side in &self.sides {
             for (face, (cell, [flow, diffusion])) in side.side_losses().enumerate() {

@@ -6,8 +6,8 @@ use lanes::Span;
 use super::Transport;
 use crate::space::anisotropy::share_kept;
 use crate::space::coefficient::{About, Coefficient, check_finite};
+use crate::space::diffusivity_tangent::DiffusivityTangent;
 use crate::space::inputs::Input;
-use crate::space::kirchhoff::Kirchhoff;
 use crate::space::nonlinear::{FaceStates, Patch, sample_where_defined};
 
 /// The part of its greatest value by which D may fall below 0: by rounding where it should vanish at a
@@ -36,7 +36,7 @@ impl Transport {
                 .chain(self.cross.iter_mut().map(|(_, coefficient)| coefficient));
             entries.for_each(|coefficient| coefficient.set_state(patch, &states));
             self.update_materials(about, &states);
-            self.kirchhoff = self.kirchhoff_terms(about, &states);
+            self.tangent = self.diffusivity_tangent(about, &states);
         }
         for (_, coefficient) in &self.cross {
             check_finite(
@@ -73,11 +73,11 @@ impl Transport {
         Err(Error::negative_diffusivity(span.low, model.place(position), time))
     }
 
-    fn kirchhoff_terms(
+    fn diffusivity_tangent(
         &self,
         About { u, time, .. }: About<'_>,
         states: &FaceStates,
-    ) -> Option<Kirchhoff> {
+    ) -> Option<DiffusivityTangent> {
         let term = self
             .direction
             .nonlinear_diffusivity
@@ -97,8 +97,13 @@ impl Transport {
             values.into_iter().map(|value| scale * value.max(0.0)).collect()
         };
         let materials = self.barriers.diffusivity.iter().map(|each| each.face);
-        let left_alone = materials.chain(self.closed.iter().copied());
-        Some(Kirchhoff::new((self.along, u), &self.conductances(), conductances_at, left_alone))
+        let left_alone = materials.chain(self.closed.iter().copied()).chain(self.troubled_faces());
+        Some(DiffusivityTangent::new(
+            (self.along, u),
+            &self.conductances(),
+            conductances_at,
+            left_alone,
+        ))
     }
 
     /// Scales D on each side of a face between two materials from the typical state to the present one.
@@ -151,12 +156,7 @@ impl Transport {
             coefficient
                 .map_or(Vec::new(), |each| self.on_open_faces(&each.moments().slopes[axis], scale))
         };
-        let of_fourth_order = |mut conductances: Vec<f64>| {
-            let shares = self.kirchhoff.iter().flat_map(|terms| &terms.shares);
-            conductances.iter_mut().zip(shares).for_each(|(each, share)| *each *= 1.0 - share);
-            conductances
-        };
-        let conductances = of_fourth_order(self.conductances());
+        let conductances = self.conductances();
         let mut fluxes =
             vec![(Input::default(), faces.fluxes(self.speeds.clone(), conductances, true))];
         // The average of a product is that of the averages, plus a twelfth of that of the slopes.
@@ -166,10 +166,15 @@ impl Transport {
             if !(speeds.is_empty() && conductances.is_empty()) {
                 fluxes.push((
                     Input { gradient: None, slope: Some(axis) },
-                    faces.fluxes(speeds, of_fourth_order(conductances), false),
+                    faces.fluxes(speeds, conductances, false),
                 ));
             }
         }
+        let troubled = self.troubled_faces();
+        fluxes
+            .iter_mut()
+            .filter(|_| !troubled.is_empty())
+            .for_each(|(_, fluxes)| faces.close(fluxes, &troubled));
         let share = |&(face, least): &(usize, f64)| {
             let (state, centre) = (domain.clamp(u[face]), self.sites.centre(face));
             (face, share_kept(model, least, |term| term.at(state, centre, time)))

@@ -134,3 +134,15 @@ fn a_side_at_which_nothing_diffuses_still_drains_a_slab_at_any_level_of_u() {
         assert!((rate / (4.4621 / 0.77306) - 1.0).abs() < 5e-3, "{rate} at {level}");
     }
 }
+
+#[test]
+fn an_exchange_on_stretched_cells_loses_nothing_at_a_front() {
+    let (system, _) = run(&[
+        "domain.cells=16",
+        "domain.stretch.x=sinh(3*s)/sinh(3)",
+        "species.A={diffusivity=1e-3, source='-1e3*(A - B)', initial='x < 0.3'}",
+        "species.B.source=1e3*(A - B)",
+    ]);
+    let [a, b] = [0, 1].map(|number| system.species()[number].mass());
+    assert!((a / b - 1.0).abs() < 1e-4 && (a + b - 0.3).abs() < 1e-9, "{a} and {b}");
+}

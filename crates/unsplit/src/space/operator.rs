@@ -124,7 +124,6 @@ impl Space {
         self.transports
             .iter_mut()
             .for_each(|transport| transport.set_troubled(troubled, self.is_coupled));
-        self.capacity = Moments::default();
     }
 
     /// The values `u` as the other species read them.
@@ -206,7 +205,6 @@ impl Space {
             .filter(|storage| !storage.is_linear() || self.capacity.means.is_empty());
         let capacity_changed =
             storage.map(|storage| self.capacity = storage.derivative(u)).is_some();
-        flatten(&self.troubled, &mut self.capacity.slopes);
         let reaction_changed = self.linearise_reaction(time, u, species);
 
         let moments = [self.source.forcing(), self.source.rate()].into_iter().flatten();
@@ -273,7 +271,7 @@ impl Space {
         add_product(
             State { u, inputs: &self.inputs, with_data: false },
             (weight, &self.capacity),
-            0,
+            (0, &self.troubled),
             out,
         );
     }
@@ -324,7 +322,7 @@ impl Space {
             None => gains.fill(0.0),
         }
         for rate in self.source.rate().into_iter().chain([&self.divergence]) {
-            add_product(state, (1.0, rate), start, gains);
+            add_product(state, (1.0, rate), (start, &self.troubled), gains);
         }
         let Reaction { states, gains: known, rates } = &self.reaction;
         if !rates.is_empty() {
@@ -360,17 +358,28 @@ fn sloping(factor: &Moments) -> impl Iterator<Item = Input> {
 }
 
 /// Adds `weight` times the average of `factor` times u to the cells from `start` on. That is the product
-/// of the averages, plus a twelfth of that of the slopes.
-fn add_product(state: State<'_>, (weight, factor): (f64, &Moments), start: usize, out: &mut [f64]) {
-    let slopes = sloping(factor)
-        .filter_map(|input| Some((weight / 12.0, &factor.slopes[input.slope?], state.of(input))));
-    for (weight, a, b) in [(weight, &factor.means, state.u)]
+/// of the averages, plus a twelfth of that of the slopes in the cells that are not `troubled`.
+fn add_product(
+    state: State<'_>,
+    (weight, factor): (f64, &Moments),
+    (start, troubled): (usize, &[bool]),
+    out: &mut [f64],
+) {
+    let slopes = sloping(factor).filter_map(|input| {
+        Some((weight / 12.0, &factor.slopes[input.slope?], state.of(input), troubled))
+    });
+    for (weight, a, b, left_out) in [(weight, &factor.means, state.u, &[][..])]
         .into_iter()
         .chain(slopes)
-        .filter(|(_, a, _)| !a.is_empty())
+        .filter(|(_, a, ..)| !a.is_empty())
     {
         let (a, b) = (&a[start..], &b[start..]);
-        update_lanes!(lanes in out => { lanes.load(out) + lanes.load(a) * lanes.load(b) * weight });
+        if left_out.is_empty() {
+            update_lanes!(lanes in out => { lanes.load(out) + lanes.load(a) * lanes.load(b) * weight });
+        } else {
+            let cells = out.iter_mut().zip(a).zip(b).zip(&left_out[start..]);
+            cells.filter(|(_, is)| !**is).for_each(|(((out, a), b), _)| *out += a * b * weight);
+        }
     }
 }
 

@@ -186,7 +186,6 @@ fn lines_hold_u_at_a_jump_of_the_source_without_bounds() {
 }
 
 #[test]
-#[ignore = "fails: u passes the level at which the source stops by 2e-3, and stays there"]
 fn the_unsplit_engine_holds_u_at_a_jump_of_the_source_without_bounds() {
-    assert_held_at_a_jump(|builder| unbounded(builder).engine(Engine::Unsplit));
+    assert_held_at_a_jump(|builder| unbounded(builder).engine(Engine::Unsplit).tolerance(1e-7));
 }

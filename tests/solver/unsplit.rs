@@ -84,7 +84,7 @@ fn it_is_fourth_order_up_to_every_kind_of_side() {
         assert_order(side, 3.7, 40, |cells| Manufactured::<1> { is_nonlinear }.error(cells, side));
     }
     for (side, is_nonlinear) in [("value", true), ("robin", false)] {
-        assert_order(side, 3.7, 12, |cells| Manufactured::<2> { is_nonlinear }.error(cells, side));
+        assert_order(side, 3.7, 16, |cells| Manufactured::<2> { is_nonlinear }.error(cells, side));
     }
 }
 

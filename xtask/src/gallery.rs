@@ -17,7 +17,7 @@ const COUPLED: [[&str; 3]; 3] = [
 ];
 
 /// The cases whose time series tell more than their last fields.
-const OVER_TIME: [&str; 2] = ["carbon-filter", "taylor-dispersion"];
+const OVER_TIME: [&str; 3] = ["carbon-filter", "taylor-dispersion", "voltammogram"];
 
 #[derive(clap::Args)]
 pub struct Options {

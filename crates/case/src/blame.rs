@@ -30,6 +30,11 @@ fn culprit<'a>(refusal: &Refusal, keys: Keys<'a>, grid: &Grid) -> Option<&'a Ite
         Refusal::ExplicitWithDiffusion { .. } => root.get("scheme.integrator"),
         Refusal::BackwardSweep { .. } => root.get("scheme.splitting"),
         Refusal::BoundsUnreachable { .. } => keys.bounds(),
+        Refusal::BlowUp { .. } => keys.term("source"),
+        // Of the terms that can be at fault, the likeliest.
+        Refusal::Unstable { .. } => {
+            ["source", "storage", "flux", "diffusivity"].into_iter().find_map(|key| keys.term(key))
+        }
         Refusal::NegativeDiffusivity { .. } => keys.term("diffusivity"),
         Refusal::OutsideData { .. } => keys.term("velocity"),
         Refusal::GradientAtInlet { position, .. } => side_at(position, keys, grid),

@@ -58,5 +58,7 @@ pub fn examples() -> &'static [Example] {
         "ash-cloud",
         "rotating-disc",
         "chimney",
+        "soil-infiltration",
+        "voltammogram",
     ]
 }

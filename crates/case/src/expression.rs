@@ -186,8 +186,12 @@ mod tests {
             .diffusivity(1.0)
             .source(parsed("x*u^2*b + sin(x*b)"))
             .boundary(0, Boundary::wall(), Boundary::flux(parsed("b - u*a^3")));
-        let typical =
-            Typical { range: Span { low: 0.0, high: 1.0 }, species: &[1.0; 2], own: 0, time: 0.0 };
+        let typical = Typical {
+            range: Span { low: 0.25, high: 1.25 },
+            species: &[1.0; 2],
+            own: 0,
+            time: 0.0,
+        };
         let model = Model::about(&equation, &grid, typical).unwrap();
         let species = [vec![0.5], vec![3.0]];
         let at = |term: &Term, u: f64| {

@@ -13,8 +13,9 @@ const BYTES_PER_CELL: f64 = 40.0;
 /// The working arrays for one line, for each of its cells.
 const BYTES_PER_LINE_CELL: f64 = 400.0;
 
-/// The most that the unsplit engine holds.
-const UNSPLIT_BYTES_PER_CELL: f64 = 1000.0;
+/// The most that the unsplit engine holds for a lone linear equation, and for each species of any other.
+const LINEAR_BYTES_PER_CELL: f64 = 1000.0;
+const NONLINEAR_BYTES_PER_CELL: f64 = 2000.0;
 
 /// For each pair of species that react: their entry in the Jacobian, and in its factors.
 const BYTES_PER_PAIR: f64 = 16.0;
@@ -23,9 +24,13 @@ const BYTES_PER_PAIR: f64 = 16.0;
 const HALOS: f64 = 12.0;
 
 /// `coupled` is how many of the `species` read another.
-pub(crate) fn check_unsplit(part: &Grid, species: usize, coupled: usize) -> Result<(), Error> {
-    let per_cell =
-        UNSPLIT_BYTES_PER_CELL * species as f64 + BYTES_PER_PAIR * (coupled as f64).powi(2);
+pub(crate) fn check_unsplit(
+    part: &Grid,
+    (species, coupled): (usize, usize),
+    is_linear: bool,
+) -> Result<(), Error> {
+    let each = if is_linear { LINEAR_BYTES_PER_CELL } else { NONLINEAR_BYTES_PER_CELL };
+    let per_cell = each * species as f64 + BYTES_PER_PAIR * (coupled as f64).powi(2);
     let (cells, owners) = (part.total_cells(), (part.whole().collective(), part.axes()[0].cells()));
     check(
         per_cell * cells as f64,

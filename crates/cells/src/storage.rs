@@ -145,7 +145,12 @@ impl Storage {
         let mut below = self.at_level(levels[0]);
         for &u in &levels[1..] {
             let above = self.at_level(u);
-            if let Some(cell) = (0..above.len()).find(|&cell| is_bad(&(above[cell] - below[cell])))
+            // Where the storage is level, as in saturated soil, diffusion alone decides u.
+            let is_level = |cell: usize| {
+                model.has_diffusion() && above[cell] == below[cell] && self.capacity[cell] > 0.0
+            };
+            if let Some(cell) = (0..above.len())
+                .find(|&cell| is_bad(&(above[cell] - below[cell])) && !is_level(cell))
             {
                 return Err(fault(cell, u));
             }
@@ -234,16 +239,6 @@ impl Storage {
     pub fn apply(&self, values: &[f64], out: &mut [f64]) {
         self.of_constants(values, out);
         self.add_correction(values, 1.0, out);
-    }
-
-    /// The same, where u is constant in the cells that are `flat`. None is if that is empty.
-    #[doc(hidden)]
-    pub fn apply_unless_flat(&self, values: &[f64], flat: &[bool], out: &mut [f64]) {
-        self.of_constants(values, out);
-        let of_constants = if flat.is_empty() { Vec::new() } else { out.to_vec() };
-        self.add_correction(values, 1.0, out);
-        let cells = out.iter_mut().zip(of_constants).zip(flat);
-        cells.filter(|(_, is_flat)| **is_flat).for_each(|((out, stored), _)| *out = stored);
     }
 
     /// Adds `weight` times what the variation of u within each cell adds to its store.

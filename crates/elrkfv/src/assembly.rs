@@ -182,6 +182,7 @@ impl Species {
             coupling: None,
         };
         species.adopt_field();
+        builder.initial_function.into_iter().for_each(|function| species.store_function(&function));
         species.progress.mass.initial = species.mass();
         Ok(species)
     }
@@ -210,6 +211,18 @@ fn is_nonlinear(Species { run, .. }: &Species) -> bool {
         || run.model.directions.iter().any(|each| each.nonlinear_diffusivity.is_some())
 }
 
+/// Whether a nonlinear flux meets diffusion and a real side or a nonlinear source. Split from those, a front can travel at
+/// a wrong speed on which two steps agree.
+fn is_viscous_wave(Species { run, .. }: &Species) -> bool {
+    /// From here on diffusion carries under 2% of what the flow does, and lines give the sharper shock.
+    const INVISCID_PECLET: f64 = 50.0;
+    let model = &run.model;
+    !run.surveyed().is_linear()
+        && model.has_diffusion()
+        && (model.has_nonlinear_source()
+            || (model.has_physical_side() && run.first_survey.cell_peclet(model) < INVISCID_PECLET))
+}
+
 /// The two engines. The line engine is composed here, once: as published, with its safeguards, or with the
 /// unsplit engine beside it for what lines cannot take.
 fn engines(members: &mut [Species], settings: &Settings) -> Result<Engines, Error> {
@@ -221,6 +234,13 @@ fn engines(members: &mut [Species], settings: &Settings) -> Result<Engines, Erro
     let lines: Option<Box<dyn Stepper>> = match (&run.general, obstacle) {
         (None, _) if !settings.is_guarded => {
             Some(Box::new(Published::new(&run.model, scheme.lines.clone())))
+        }
+        _ if fixed.is_none()
+            && !run.request.names_step()
+            && run.before_sweep.is_none()
+            && members.iter().any(is_viscous_wave) =>
+        {
+            None
         }
         (None, _) => Some(Box::new(Guarded::new(
             run,

@@ -1,7 +1,7 @@
 //! The settings of a solver. `assembly` puts its parts together from them.
 
 use control::{Bounds, Engine, Goal, Request, SweepHook, SweepStart};
-use equation::{Equation, Error, Model};
+use equation::{Equation, Error, Model, Term};
 use lanes::Span;
 use lines::{Characteristics, Choices};
 use mesh::Field;
@@ -19,6 +19,7 @@ use weno_ao::Order as Reconstruction;
 pub struct SolverBuilder {
     pub(crate) equation: Equation,
     pub(crate) initial: Field,
+    pub(crate) initial_function: Option<Term>,
     pub(crate) start: f64,
     pub(crate) end: Option<f64>,
     pub(crate) cfl: Option<f64>,
@@ -37,6 +38,7 @@ impl SolverBuilder {
         Self {
             equation,
             initial,
+            initial_function: None,
             start: 0.0,
             end: None,
             cfl: None,
@@ -49,6 +51,13 @@ impl SolverBuilder {
             is_guarded: true,
             before_sweep: None,
         }
+    }
+
+    /// The function that the initial field is the averages of. A nonlinear storage then starts with the true mass of
+    /// that function, which the averages alone do not tell where it has a front.
+    pub fn initial_function(mut self, function: impl Into<Term>) -> Self {
+        self.initial_function = Some(function.into());
+        self
     }
 
     /// The time of the initial data, 0 by default.

@@ -1,7 +1,7 @@
 //! Naming the cause when no step succeeds, or none soon will.
 
 use control::Update;
-use equation::{Error, Role};
+use equation::{Error, Role, Term};
 use lanes::Span;
 
 use crate::species::Species;
@@ -27,6 +27,23 @@ impl Species {
         storage.check(&self.run.model, &reached.samples::<5>())
     }
 
+    /// Whether u, which is `highest` in `cell`, has grown far past its initial data and sides. What starts from 0 always
+    /// has, so then its source must also be doubling it in next to no time.
+    fn has_blown_up(&self, highest: f64, cell: usize) -> bool {
+        let (model, first) = (&self.run.model, self.run.first_survey.range.magnitude());
+        let position = model.grid.entire().centre(cell);
+        let feeds = |source: &Term| {
+            let gain = source.at(highest, position, self.time())
+                / model.capacity.at(0.0, position, self.time());
+            gain.is_nan() || gain * (self.time() - self.run.start) / highest > BLOWN_UP
+        };
+        if first > 0.0 {
+            highest.abs() > BLOWN_UP * first
+        } else {
+            highest != 0.0 && model.has_reaction() && model.source.as_ref().is_some_and(feeds)
+        }
+    }
+
     /// The most telling error, given that a `step` from the present state ended in `error`, or was
     /// only too inaccurate.
     pub(crate) fn diagnose(&self, error: Option<Error>, step: f64) -> Error {
@@ -37,7 +54,7 @@ impl Species {
         if !matches!(error, Error::Unstable { .. } | Error::NotFinite { .. }) {
             return error;
         }
-        let has_grown = highest.abs() > BLOWN_UP * self.run.first_survey.range.magnitude();
+        let has_grown = self.has_blown_up(highest, cell);
         // A term that is undefined at the initial values too is at fault, whatever u has done.
         let tame = self.run.first_survey.range;
         for named in

@@ -64,7 +64,7 @@ impl Engines {
     }
 
     /// Gives the run to the unsplit engine for good, if split steps on lines have come to cross less than a
-    /// cell. They then cost many times what it would, even at a shock, where it rings.
+    /// cell. They then cost many times what it would, even at a shock.
     pub(crate) fn abandon_lines_if_they_crawl(&self, members: &[Species], progress: &mut Progress) {
         let Progress { steps, rejected_steps, memory, .. } = progress;
         let is_split = self.fixed.is_none() && self.splits && self.in_use(memory) == Engine::Lines;
@@ -133,7 +133,7 @@ impl Engines {
             } else {
                 // Lines that take the steps which the user asked for keep the run.
                 let is_held_back = race.time < 0.9 * wanted * race.steps as f64;
-                let would_ring = run.general.is_none() && would_ring(model, &survey, values);
+                let would_ring = run.general.is_none() && would_smear(model, &survey, values);
                 (is_held_back && !would_ring && !survey.has_shock(model, values))
                     .then_some(UNSPLIT_MARGIN * handicap * cost / rate)?
             };
@@ -225,9 +225,9 @@ fn has_front(model: &Model, survey: &Survey, values: &[f64]) -> bool {
         || Jump::SHARP.is_in_field(model, values, survey.range)
 }
 
-/// Whether a front a few cells wide has next to no diffusion to smooth it. The unsplit engine would leave
-/// ripples behind it, which lie within the bounds and so stay.
-fn would_ring(model: &Model, survey: &Survey, values: &[f64]) -> bool {
+/// Whether a front a few cells wide has next to no diffusion to smooth it. The unsplit engine would
+/// fall back there, and smear it more than lines do.
+fn would_smear(model: &Model, survey: &Survey, values: &[f64]) -> bool {
     const PECLET: f64 = 20.0;
     const FOURTH_DIFFERENCE: f64 = 0.05;
     let mut convective = model.directions.iter().filter(|each| each.flux.is_some());

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use cells::{CellState, Coupling};
 use control::{Bounds, Context, Engine, Interval, Memory, Run};
-use equation::{Error, Model};
+use equation::{Error, Model, Term};
 use lanes::Span;
 use mesh::Field;
 use survey::{Outlook, Surveyor, envelope};
@@ -228,6 +228,19 @@ impl Species {
         memory.range = Some(model.whole.span(&averages).into());
         memory.guaranteed =
             (self.run.bounds == Bounds::Guaranteed).then(|| envelope(model, &averages).into());
+    }
+
+    /// Has the cells store what the `function` that the field averages would. Through a nonlinear storage the averages
+    /// do not tell that, as in a cell that is partly melted.
+    pub(crate) fn store_function(&mut self, function: &Term) {
+        let (model, time) = (&self.run.model, self.time());
+        if let (Some(general), Some(cells)) = (&self.run.general, &mut self.progress.cells)
+            && let Some(stored) = model.stores_of(function, time)
+        {
+            let cells = Arc::make_mut(cells);
+            cells.stored = stored;
+            general.contents.settle(cells);
+        }
     }
 
     /// Carries the bounds that have been guaranteed so far through the outlook's horizon.

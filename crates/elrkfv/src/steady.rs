@@ -48,21 +48,7 @@ impl Group {
         );
         let steady = AdaptiveUnsplit::new(false)
             .steady(&mut self.contexts(instant, &mut draft).1, &surveys[0]);
-        match steady {
-            Err(Error::NoSteadyState { .. })
-                if self
-                    .members
-                    .iter()
-                    .zip(&surveys)
-                    .any(|(member, survey)| survey.may_shock(&member.run.model)) =>
-            {
-                Err(Error::invalid(
-                    "steady run",
-                    "no steady state was found, and the flux can make a shock thinner than a cell, which a steady run cannot hold: run to an end time",
-                ))
-            }
-            outcome => Ok((outcome?, surveys)),
-        }
+        Ok((steady?, surveys))
     }
 
     /// Bounds `steady`, and makes it the state.

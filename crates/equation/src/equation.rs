@@ -243,6 +243,21 @@ impl Equation {
         let terms = sides.flat_map(|side| side.0.terms()).chain(diffusivities).chain(&self.source);
         terms.flat_map(|term| term.function().species()).collect()
     }
+
+    /// Whether every term is linear in u, and reads no other species.
+    #[doc(hidden)]
+    pub fn is_linear(&self) -> bool {
+        let is_linear =
+            |term: &Term| term.products().iter().all(|each| !each.factor.depends_on_state());
+        let mut sides =
+            self.boundaries.0.iter().flat_map(|(_, sides)| sides).chain(&self.solid_boundary);
+        self.fluxes.0.iter().all(|(_, flux)| flux.is_linear())
+            && !self.diffusivities.0.iter().any(|(_, term)| term.depends_on_state())
+            && !self.cross_diffusivities.iter().any(|(_, term)| term.depends_on_state())
+            && !sides.any(|side| side.0.is_nonlinear())
+            && !matches!(&self.storage, Some(Storage::Function(term)) if !is_linear(term))
+            && self.source.iter().all(is_linear)
+    }
 }
 
 /// One term for each component. A constant index lets the compiler drop the other components.

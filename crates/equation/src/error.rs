@@ -56,7 +56,11 @@ pub enum Error {
     #[error("the traceback lines cross at {}, t = {time}: the step is too long", Place(position))]
     #[non_exhaustive]
     CrossedLines { position: Vec<f64>, time: f64 },
-    #[error("no step is short enough to be stable at {}, t = {time}", Place(position))]
+    #[error(
+        "no step is short enough to be stable at {}, t = {time}: a term may jump or grow without limit \
+         at the value that u has there. Smooth that term, or use more cells",
+        Place(position)
+    )]
     #[non_exhaustive]
     Unstable { position: Vec<f64>, time: f64 },
     #[error(

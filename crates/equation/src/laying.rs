@@ -11,16 +11,11 @@ use crate::error::{Error, Place};
 use crate::mapping::Mapping;
 use crate::model::Model;
 use crate::points::Variable;
-use crate::ramps::{Ramp, with_ramps};
+use crate::ramps::with_ramps;
 use crate::term::{Product, Term};
 
 /// About how many cells a term is read in, to find its size.
 const SAMPLED: usize = 512;
-
-/// The part of the range of u over which a jump in the storage is spread. One in a diffusivity is spread
-/// over what u changes by in about the first number of cells, up to the second part of the range.
-const STORAGE_RAMP: f64 = 1e-4;
-const DIFFUSIVITY_RAMP: [f64; 2] = [2.0, 0.05];
 
 /// The planes of its neighbours that each owner of a grid holds. No sweep or stencil reads further.
 const HALO: usize = 6;
@@ -152,14 +147,14 @@ impl Layer<'_> {
         fluid.map(|cell| term.at(0.0, uniform.centre(cell), self.typical.time)).fold(0.0, f64::max)
     }
 
-    /// `term`, with a `ramp` for each of its jumps in u.
-    fn ramped(&self, term: &Term, ramp: Ramp) -> Term {
+    /// `term`, with a ramp for each of its jumps in u.
+    fn ramped(&self, term: &Term) -> Term {
         if !term.depends_on(Variable::U) || term.reads_species() {
             return term.clone();
         }
         let cells = (0..self.grid.cells()).step_by((self.grid.cells() / 16) | 1);
         let positions: Vec<_> = cells.map(|cell| self.grid.centre(cell)).collect();
-        with_ramps(term, ramp, self.typical.range, (&positions, self.typical.time))
+        with_ramps(term, self.typical.range, (&positions, self.typical.time))
     }
 
     /// The storage, the capacity and whether the one is the other times u. Sets the scale.
@@ -185,8 +180,7 @@ impl Layer<'_> {
         if given.depends_on(Variable::T) || given.reads_species() {
             return Err(Error::invalid(what, "it must not depend on time or on another species"));
         }
-        let (storage, range) =
-            (self.ramped(&storage, Ramp::Beside(STORAGE_RAMP)), self.typical.range);
+        let (storage, range) = (self.ramped(&storage), self.typical.range);
         let (Span { low, high }, products) = (range, storage.products());
         let is_linear = products.iter().all(|each| each.times_u);
         let capacity = match &self.equation.storage {
@@ -200,9 +194,8 @@ impl Layer<'_> {
         // A power of 2 changes no digits. A storage that does not rise is refused once it is averaged.
         self.mapping.scale =
             if greatest.is_normal() { (-greatest.log2().round()).exp2() } else { 1.0 };
-        let [storage, capacity] =
-            [&storage, &capacity].map(|term| self.mapping.weighted(term, Weight::VOLUME));
-        Ok((Some(storage), capacity, is_linear))
+        let capacity = self.mapping.weighted(&capacity, Weight::VOLUME);
+        Ok((Some(self.mapping.stored(&storage)), capacity, is_linear))
     }
 
     /// The source without its coupling, and the coupling.
@@ -251,11 +244,7 @@ impl Layer<'_> {
             return Err(Error::invalid("flux", "it must not depend on another species"));
         }
         let entry = |term: &Term, other: usize| {
-            let cells = grid.shape().into_iter().max().unwrap_or(1) as f64;
-            let term = self.ramped(
-                &term.as_species(self.typical.own),
-                Ramp::Across((DIFFUSIVITY_RAMP[0] / cells).min(DIFFUSIVITY_RAMP[1])),
-            );
+            let term = term.as_species(self.typical.own);
             self.among_species(&mapping.weighted(&term, area.per_length(other)))
         };
         let diffusivity = equation
@@ -349,7 +338,11 @@ impl Layer<'_> {
             .samples::<5>()
             .map(|u| held.at_state(u))
             .map(|term| (self.greatest(&term), term));
-        sized.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map_or(held, |(_, term)| term)
+        sized
+            .into_iter()
+            .filter(|(size, _)| size.is_finite())
+            .max_by(|a, b| a.0.total_cmp(&b.0))
+            .map_or(held, |(_, term)| term)
     }
 
     fn contact(

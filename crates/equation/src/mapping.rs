@@ -6,8 +6,13 @@ use mesh::{Geometry, Grid, Metric, Weight};
 
 use crate::block::Block;
 use crate::derived::Derived;
+use crate::model::Model;
 use crate::points::Points;
+use crate::sites::Sites;
 use crate::term::{Laid, Product, Term};
+
+/// The boxes in which the initial data are searched for the places where their store jumps.
+const STORES_RESOLUTION: usize = 1 << 12;
 
 /// Takes terms from true space to the uniform coordinates of one grid.
 #[derive(Clone)]
@@ -37,6 +42,19 @@ impl Mapping {
     /// A part of the balance, such as a flux with the weight of an area.
     pub(crate) fn weighted(&self, term: &Term, weight: Weight) -> Term {
         self.times(term, weight, self.scale)
+    }
+
+    /// A `storage` times the volume, which stays apart from what reads u. A cell of constant u then has its true volume.
+    pub(crate) fn stored(&self, storage: &Term) -> Term {
+        if self.metric.is_none() {
+            return self.weighted(storage, Weight::VOLUME);
+        }
+        let product = |Product { spatial, factor, times_u }| {
+            let factor = if factor.varies_in_space() { self.value(&factor) } else { factor };
+            Product::new(self.whole(&spatial, (Weight::VOLUME, self.scale), None), factor, times_u)
+        };
+        let products = storage.products().into_iter().map(product).collect();
+        self.whole(storage, (Weight::VOLUME, self.scale), Some(products))
     }
 
     pub(crate) fn times(&self, term: &Term, weight: Weight, scale: f64) -> Term {
@@ -78,6 +96,24 @@ impl Mapping {
     }
 }
 
+impl Model {
+    /// What the cells store if u is a `function` of true position at `time`. There is nothing to say unless the storage
+    /// is nonlinear and u varies. It is internal to elrkfv.
+    #[doc(hidden)]
+    pub fn stores_of(&self, function: &Term, time: f64) -> Option<Vec<f64>> {
+        let storage = self
+            .storage
+            .as_ref()
+            .filter(|_| self.has_nonlinear_storage() && function.varies_in_space())?;
+        let function =
+            Mapping { metric: self.true_grid.metric().cloned(), scale: 1.0 }.value(function);
+        let stored = Sites::cells(&self.grid)
+            .adaptive(&storage.of(&function), time, STORES_RESOLUTION)
+            .means;
+        (!self.whole.any(!lanes::all_finite(&stored))).then_some(stored)
+    }
+}
+
 impl Term {
     /// This term, in the uniform coordinates of `metric`, over a `weight` of that. It is internal to elrkfv.
     #[doc(hidden)]
@@ -96,11 +132,12 @@ impl Term {
 
 /// For points that lie anywhere, as on traced paths. [`Sites`](crate::Sites) use arrays instead.
 fn evaluate(metric: &Metric, term: &Term, weight: Weight, at: &Points<'_>, out: &mut [f64]) {
-    let along: Block;
+    let mut along: Block;
     let mut points = *at;
     points.position = metric.true_position(at.position);
     if metric.is_stretched(at.axis) && term.varies_along(at.axis) {
-        along = at.along.iter().map(|&x| metric.true_coordinate(at.axis, x)).collect();
+        along = Block::filled(0.0, at.along.len());
+        metric.true_coordinates(at.axis, at.along, &mut along);
         points.along = &along;
     }
     term.evaluate(&points, out);

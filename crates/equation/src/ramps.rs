@@ -1,4 +1,4 @@
-//! Terms that jump with u, as the storage and the conductivity do at a melting point.
+//! Terms that jump with u, as the storage does at a melting point.
 //!
 //! No value of u would go with a cell that is partly melted, so each jump is made a narrow ramp.
 
@@ -9,35 +9,34 @@ use crate::derived::Derived;
 use crate::points::{Argument, Points};
 use crate::term::{Product, Term};
 
-/// How a jump is bridged. Widths are parts of the range of u.
-#[derive(Clone, Copy)]
-pub(crate) enum Ramp {
-    /// On one side of the threshold, at which the term keeps its value.
-    Beside(f64),
-    /// About the threshold, so that the term keeps its integral over u.
-    Across(f64),
-}
+/// The width of a ramp, as a part of the range of u.
+const WIDTH: f64 = 1e-4;
 
 /// Jumps are looked for in this many parts of the range, and in so many that double in width beyond each end.
 const PARTS: usize = 64;
 const DOUBLINGS: i32 = 16;
 
-/// `term` with a `ramp` for each jump in u that it has at `time` at any of the `positions`, in or near `range`.
-pub(crate) fn with_ramps(
-    term: &Term,
-    ramp: Ramp,
-    range: Span,
-    (positions, time): (&[[f64; 3]], f64),
-) -> Term {
+/// The range that stands in where u starts from 0, and no side says what it comes to. Its units may then be any, so the
+/// first part is halved this often, and a threshold gives the size of u.
+const UNKNOWN: Span = Span { low: 0.0, high: 1.0 };
+const HALVINGS: i32 = 80;
+
+/// `term` with a ramp for each jump in u that it has at `time` at any of the `positions`, in or near `range`.
+pub(crate) fn with_ramps(term: &Term, range: Span, (positions, time): (&[[f64; 3]], f64)) -> Term {
     let beyond = (0..DOUBLINGS).map(|doublings| range.width() * 2.0_f64.powi(doublings - 6));
     let below = beyond.clone().rev().map(|distance| range.low - distance);
     let above = beyond.map(|distance| range.high + distance);
-    let states: Vec<f64> = below.chain(range.samples::<{ PARTS + 1 }>()).chain(above).collect();
+    let [low, rest @ ..] = range.samples::<{ PARTS + 1 }>();
+    let faint = (1..=HALVINGS)
+        .rev()
+        .filter(|_| range == UNKNOWN)
+        .map(|halvings| rest[0] / 2.0_f64.powi(halvings));
+    let states: Vec<f64> = below.chain([low]).chain(faint).chain(rest).chain(above).collect();
     let mut has_jumps = false;
     let ramped = term.products().into_iter().map(|Product { spatial, factor, times_u }| {
         let count = if factor.varies_in_space() { positions.len() } else { 1 };
         let jumps = positions[..count].iter().flat_map(|&at| factor.jumps(&states, at, time));
-        let mut ramps: Vec<Span> = jumps.map(|jump| ramp.over(jump, range)).collect();
+        let mut ramps: Vec<Span> = jumps.map(|jump| ramp_over(jump, range)).collect();
         ramps.sort_by(|a, b| a.low.total_cmp(&b.low));
         ramps.dedup();
         has_jumps |= !ramps.is_empty();
@@ -47,17 +46,14 @@ pub(crate) fn with_ramps(
     if has_jumps { ramped.term() } else { term.clone() }
 }
 
-impl Ramp {
-    /// The values of u that this ramp covers, for a `jump` between two neighbouring numbers.
-    fn over(self, Span { low, high }: Span, range: Span) -> Span {
-        // The threshold as it was written has the fewer digits, and keeps the store that it was given.
-        let is_low_written = format!("{low:e}").len() <= format!("{high:e}").len();
-        let (threshold, [before, after]) = match self {
-            Self::Beside(width) if is_low_written => (low, [0.0, width]),
-            Self::Beside(width) => (high, [width, 0.0]),
-            Self::Across(width) => (low, [width / 2.0; 2]),
-        };
-        Span { low: threshold - before * range.width(), high: threshold + after * range.width() }
+/// The values of u that the ramp covers, for a `jump` between two neighbouring numbers. It lies on one side of the
+/// threshold, at which the term keeps its value.
+fn ramp_over(Span { low, high }: Span, range: Span) -> Span {
+    let width = WIDTH * if range == UNKNOWN && low > 0.0 { low.min(1.0) } else { range.width() };
+    // The threshold as it was written has the fewer digits, and keeps the store that it was given.
+    match format!("{low:e}").len() <= format!("{high:e}").len() {
+        true => Span { low, high: low + width },
+        false => Span { low: high - width, high },
     }
 }
 
@@ -104,12 +100,8 @@ mod tests {
     fn a_jump_becomes_a_ramp_that_leaves_its_threshold_alone() {
         let range = Span { low: 260.0, high: 270.0 };
         let ramped = |storage: fn(f64) -> f64| {
-            let term = with_ramps(
-                &Term::of_state(move |u, [_], _| storage(u)),
-                Ramp::Beside(1e-4),
-                range,
-                (&[[0.0; 3]], 0.0),
-            );
+            let term =
+                with_ramps(&Term::of_state(move |u, [_], _| storage(u)), range, (&[[0.0; 3]], 0.0));
             [273.1495, 273.15, 273.1505, 280.0].map(|u| (term.at(u, [0.0; 3], 0.0) - u).round())
         };
         assert_eq!(ramped(|u| u + 80.0 * f64::from(u > 273.15)), [0.0, 0.0, 40.0, 80.0]);

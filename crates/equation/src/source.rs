@@ -126,6 +126,12 @@ impl CellSource {
         }
     }
 
+    /// The values of u at which the source is trusted.
+    #[doc(hidden)]
+    pub fn domain(&self) -> Span {
+        self.states.domain
+    }
+
     /// The values of u at which the source was last found to jump.
     pub fn jumps(&self) -> &[f64] {
         &self.states.jumps

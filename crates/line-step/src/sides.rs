@@ -102,8 +102,7 @@ impl Sides {
                 convective: self.convective_part(window, tableau, side, time),
             },
             Condition::Inflow(_)
-                if window.diffusivity().is_some()
-                    && window.inward_speed(side, value, time) <= 0.0 =>
+                if window.diffusivity().is_some() && !self.enters(window, side, (value, time)) =>
             {
                 SideRule::OUTFLOW
             }
@@ -118,6 +117,20 @@ impl Sides {
             },
             _ => SideRule::OUTFLOW,
         })
+    }
+
+    /// Whether any wave between a `value` on a side and the nearest cell runs inward. That of the value itself may not,
+    /// as in a queue of traffic that is let on to an empty road.
+    fn enters(&self, window: &Window<'_>, side: usize, (value, time): (f64, f64)) -> bool {
+        let (point, u) = (window.on_side(side), self.nearest[side]);
+        let of_shock = |flux: &equation::Flux| {
+            INWARD[side] * (flux.at(value, point, time) - flux.at(u, point, time)) / (value - u)
+        };
+        let nonlinear = window.flux().filter(|flux| !flux.is_linear());
+        window.inward_speed(side, value, time) > 0.0
+            || nonlinear.is_some_and(|flux| {
+                window.inward_speed(side, u, time) > 0.0 || of_shock(flux) > 0.0
+            })
     }
 
     /// Each half of an implicit-explicit pair must see a smooth flux up to the side, or the order

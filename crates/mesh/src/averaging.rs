@@ -122,10 +122,7 @@ fn true_averages(
     let weighted = |axis: usize, along: &[f64], mut position: [f64; 3], out: &mut [f64]| {
         for (along, out) in along.chunks(BLOCK).zip(out.chunks_mut(BLOCK)) {
             let mut mapped = [0.0; BLOCK];
-            mapped
-                .iter_mut()
-                .zip(along)
-                .for_each(|(x, &uniform)| *x = metric.true_coordinate(axis, uniform));
+            metric.true_coordinates(axis, along, &mut mapped[..along.len()]);
             function(axis, &mapped[..along.len()], metric.true_position(position), out);
             for (value, &uniform) in out.iter_mut().zip(along) {
                 position[axis] = uniform;

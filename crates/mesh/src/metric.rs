@@ -132,17 +132,29 @@ impl Metric {
 
     /// Multiplies `values` by that factor, at the coordinates `along` the axis.
     #[inline]
+    /// Sets `out` to the true coordinate of each of `uniform`. It is internal to elrkfv.
+    #[doc(hidden)]
+    pub fn true_coordinates(&self, axis: usize, uniform: &[f64], out: &mut [f64]) {
+        match &self.stretches[axis] {
+            Some(stretch) => stretch.fill(uniform, false, out),
+            None => out.copy_from_slice(uniform),
+        }
+    }
+
     fn apply_factor(&self, weight: Weight, axis: usize, along: &[f64], values: &mut [f64]) {
         let (stretch, geometry) = (&self.stretches[axis], self.geometry);
         let power = weight.volume - weight.lengths[axis];
         let unit = geometry.unit(axis);
         match stretch {
-            Some(stretch) => scale(values, along, power, |x| unit * stretch.derivative(x)),
+            Some(stretch) if power != 0 => in_blocks(values, along, |values, along, mapped| {
+                stretch.fill(along, true, mapped);
+                scale(values, mapped, power, |derivative| unit * derivative);
+            }),
             None if power != 0 && unit != 1.0 => {
                 let length = unit.powi(power);
                 values.iter_mut().for_each(|value| *value *= length);
             }
-            None => {}
+            _ => {}
         }
         let power = self.girth_power(weight, axis);
         if power == 0 {
@@ -156,7 +168,11 @@ impl Metric {
             [cells.lower() + margin(cells.lower()), cells.upper() - margin(cells.upper())];
         let inside = |x: f64| x.max(low).min(high);
         match stretch {
-            Some(stretch) => scale(values, along, power, |x| geometry.girth(stretch.at(inside(x)))),
+            Some(stretch) => in_blocks(values, along, |values, along, mapped| {
+                stretch.fill(along, false, mapped);
+                let [low, high] = [low, high].map(|end| stretch.at(end));
+                scale(values, mapped, power, |x| geometry.girth(x.max(low).min(high)));
+            }),
             None => scale(values, along, power, |x| geometry.girth(inside(x))),
         }
     }
@@ -219,5 +235,14 @@ fn scale(values: &mut [f64], along: &[f64], power: i32, base: impl Fn(f64) -> f6
         2 => pairs.for_each(|(value, &x)| *value *= base(x).powi(2)),
         -2 => pairs.for_each(|(value, &x)| *value /= base(x).powi(2)),
         _ => pairs.for_each(|(value, &x)| *value *= base(x).powi(power)),
+    }
+}
+
+/// Calls `visit` with each block of `values` and of `along`, and as much scratch.
+fn in_blocks(values: &mut [f64], along: &[f64], visit: impl Fn(&mut [f64], &[f64], &mut [f64])) {
+    const BLOCK: usize = 64;
+    let mut scratch = [0.0; BLOCK];
+    for (values, along) in values.chunks_mut(BLOCK).zip(along.chunks(BLOCK)) {
+        visit(values, along, &mut scratch[..along.len()]);
     }
 }

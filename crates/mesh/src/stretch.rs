@@ -80,6 +80,35 @@ impl Stretch {
         (cell, place - cell as f64)
     }
 
+    /// Sets `out` to [`Stretch::at`] each of `uniform`, or to its derivative.
+    pub(crate) fn fill(&self, uniform: &[f64], is_derivative: bool, out: &mut [f64]) {
+        let (lower, width) = (self.axis.lower(), self.axis.width());
+        out.iter_mut().zip(uniform).for_each(|(place, x)| *place = (x - lower) / width);
+        let mut first = 0;
+        // Points that lie in a row within one cell share its polynomial, and are vectorised.
+        while let Some(&x) = uniform.get(first) {
+            let (cell, _) = self.locate(x);
+            let (start, powers, face) = (cell as f64, self.powers[cell], self.faces[cell]);
+            let count = out[first..]
+                .iter()
+                .take_while(|&&place| start < place && place < start + 1.0)
+                .count();
+            let (run, least) =
+                (&mut out[first..first + count], 1e-3 * (self.faces[cell + 1] - face));
+            if count == 0 {
+                out[first] = if is_derivative { self.derivative(x) } else { self.at(x) };
+            } else if is_derivative {
+                run.iter_mut().for_each(|it| {
+                    *it = lanes::greater(least, slope(&powers, *it - start)) / width
+                });
+            } else {
+                run.iter_mut()
+                    .for_each(|it| *it = face + (*it - start) * rise(&powers, *it - start));
+            }
+            first += count.max(1);
+        }
+    }
+
     /// The true coordinate of `uniform`. Past the ends the map goes on as in the last cells, straight.
     #[inline]
     pub(crate) fn at(&self, uniform: f64) -> f64 {
@@ -88,8 +117,7 @@ impl Stretch {
         if part >= 1.0 {
             return upper + (part - 1.0) * (upper - lower);
         }
-        let rise = self.powers[cell].iter().rev().fold(0.0, |sum, power| sum * part + power);
-        lower + part * if part > 0.0 { rise } else { upper - lower }
+        lower + part * if part > 0.0 { rise(&self.powers[cell], part) } else { upper - lower }
     }
 
     /// The derivative of [`Stretch::at`]. It is kept above 0, since lengths are divided by it.
@@ -110,6 +138,11 @@ impl Stretch {
         }
         low
     }
+}
+
+#[inline]
+fn rise(&[a, b, c, d, e]: &[f64; 5], part: f64) -> f64 {
+    a + part * (b + part * (c + part * (d + part * e)))
 }
 
 #[inline]

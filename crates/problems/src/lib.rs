@@ -2,6 +2,7 @@
 
 mod bounded;
 mod catalogue;
+mod column;
 mod convection;
 mod diffusion;
 mod fixed_run;
@@ -14,6 +15,7 @@ mod residual_tests;
 mod rotating_blob;
 mod standard;
 
+pub use column::Column;
 pub use fixed_run::FixedRun;
 pub use physics::{Combination, Feature, Outcome, Posed};
 pub use problem::Problem;

@@ -191,12 +191,10 @@ fn take(
         .iter_mut()
         .zip(&before)
         .for_each(|(context, before)| context.memory.largest_variation = before.largest_variation);
-    let is_slow = engine.leftover(0).is_some();
-    let precisions = before.iter().map(|before| before.precision(goal, is_slow)).collect();
-    let stepped = engine.step(
-        [&values, &stored],
-        &Step::new(time, step).within(interval.times).solved_to(precisions),
-    )?;
+    let precisions = before.iter().map(|before| before.precision(goal)).collect();
+    let mut asked = Step::new(time, step).within(interval.times).solved_to(precisions);
+    asked.follows_grid_error = matches!(goal, Goal::Balanced(_));
+    let stepped = engine.step([&values, &stored], &asked)?;
 
     let (mut worst, mut after) = (0.0_f64, Vec::with_capacity(contexts.len()));
     for (member, (context, new)) in
@@ -221,6 +219,13 @@ fn take(
             stepped.errors[member],
             times,
         );
+        let ratio = match engine.is_linear() {
+            true => ratio,
+            false => Estimate::worse(
+                ratio,
+                allowance.ratio_of_repair(context, new, engine.error_of_fallback(member)),
+            ),
+        };
         let ratio = if before[member].is_overfilled(&allowance) { ratio.max(8.0) } else { ratio };
         worst = Estimate::worse(worst, ratio);
         after.push(allowance);

@@ -1,7 +1,7 @@
 //! The error that a step may make, judged by what will be left of it at the next output time.
 
-use control::{Bounds, Context, Goal, Run, SAFE_ERROR, Size};
-use equation::differences;
+use control::{Bounds, Context, DEFAULT_TOLERANCE, Goal, Run, SAFE_ERROR, Size};
+use equation::{Model, differences};
 
 use crate::engine::Unsplit;
 
@@ -20,11 +20,6 @@ const PASSING_ERROR: f64 = 1e-2;
 const ITERATION_SHARE: f64 = 0.1;
 const FIXED_PRECISION: f64 = 1e-10;
 
-/// Stages that converge slowly are solved to this part of that precision. What is left in them shows so many
-/// times over in the estimate, however short the step.
-const SLOW_SHARE: f64 = 0.2;
-const LEFTOVER_GAIN: f64 = 20.0;
-
 /// The estimate for u′ = λu is this times (λ Δt)³ times the change in u.
 const ESTIMATE_CONSTANT: f64 = 9.2e-4;
 
@@ -32,6 +27,12 @@ const ESTIMATE_CONSTANT: f64 = 9.2e-4;
 /// times as long as the run has so far, and to turn through at most this many radians.
 const COUPLED_LIFETIMES: f64 = 10.0;
 const COUPLED_RADIANS: f64 = 300.0;
+
+/// The cells that an excess over a bound is passed to, on either side.
+const REPAIR_REACH: usize = 3;
+
+/// The ripples of fourth-order diffusion are about this part of the change in a step, however short that is.
+const RIPPLE_SHARE: f64 = 0.01;
 
 /// The part of the solution by which its mean may pass a bound.
 const SLACK: f64 = 1e-12;
@@ -98,9 +99,9 @@ impl Allowance {
 
     /// The relative precision to which the stages from this field are solved, and the size that it is
     /// relative to.
-    pub(crate) fn precision(&self, goal: Goal, is_slow: bool) -> (f64, f64) {
-        let share = ITERATION_SHARE * if is_slow { SLOW_SHARE } else { 1.0 };
-        let precision = if goal == Goal::Safe { FIXED_PRECISION } else { share * self.tolerance };
+    pub(crate) fn precision(&self, goal: Goal) -> (f64, f64) {
+        let precision =
+            if goal == Goal::Safe { FIXED_PRECISION } else { ITERATION_SHARE * self.tolerance };
         // In a box that is all but full or empty, an error past the bound would have nowhere to go.
         let near_bound = (1e-4 * self.room.abs()).max(0.1 * self.slack) / precision;
         (precision, if self.room == 0.0 { self.norm } else { self.norm.min(near_bound) })
@@ -109,6 +110,42 @@ impl Allowance {
     /// Whether the step from this field to the one `after` has taken the mean past a bound.
     pub(crate) fn is_overfilled(&self, after: &Self) -> bool {
         self.room > 0.0 && after.room < -self.slack
+    }
+
+    /// The excess of the `new` values over the bounds of the equation that finds no room in the cells near it, over what
+    /// is allowed. Repairing it would move mass far. The grid makes the error `of_fallback` anyway.
+    pub(crate) fn ratio_of_repair(
+        &self,
+        context: &Context<'_>,
+        new: &[f64],
+        of_fallback: f64,
+    ) -> f64 {
+        let (bounds, model) = (context.outlook.trusted_bounds(), &context.run.model);
+        let stranded = |values: &[f64]| {
+            let of_cell = |cell: usize| {
+                let (bound, excess) =
+                    (bounds.clamp(values[cell]), values[cell] - bounds.clamp(values[cell]));
+                let distances = (1..=REPAIR_REACH).filter(|_| excess != 0.0);
+                let near = distances.flat_map(|distance| {
+                    model
+                        .directions
+                        .iter()
+                        .flat_map(move |each| model.neighbours(cell, each, distance))
+                });
+                let room: f64 =
+                    near.map(|other| ((bound - values[other]) * excess.signum()).max(0.0)).sum();
+                (excess.abs() - room).max(0.0)
+            };
+            model.whole.total(model.whole.own_cells(values.len()).map(of_cell).sum())
+                / model.whole.count(values)
+        };
+        let is_within = bounds.join(model.whole.span(new)) == bounds;
+        let added = if is_within { 0.0 } else { stranded(new) - stranded(context.values) };
+        if added <= 0.0 {
+            return 0.0;
+        }
+        let allowed = self.tolerance.max(DEFAULT_TOLERANCE) * self.norm + self.floor + of_fallback;
+        added / (allowed + RIPPLE_SHARE * mean_change(model, [context.values, new]))
     }
 
     /// The `error` of a step from `old` to this field, `new`, over the error allowed it. `wait` is the
@@ -124,7 +161,9 @@ impl Allowance {
         if error == 0.0 {
             return 0.0;
         }
-        let floor = floor + LEFTOVER_GAIN * engine.leftover(member).unwrap_or(0.0);
+        let floor = floor
+            + if let Goal::Balanced(_) = goal { engine.error_of_fallback(member) } else { 0.0 };
+        let floor = floor + engine.leftover(member);
         let is_linear = engine.is_linear();
         let passing_error =
             if is_linear && goal != Goal::Safe { PASSING_ERROR } else { SAFE_ERROR };
@@ -132,9 +171,7 @@ impl Allowance {
         if goal == Goal::Safe || passing >= 10.0 {
             return passing;
         }
-        let mut change = new.to_vec();
-        lanes::add_scaled(&mut change, -1.0, old);
-        let change = run.model.whole.mean_magnitude(&change);
+        let change = mean_change(&run.model, [old, new]);
         // The step turns the solution's main wave through about this angle. The error is made again
         // in each step, and adds up for as long as the wave lasts, but never past the wave's own size.
         let radians = (error / (ESTIMATE_CONSTANT * change)).cbrt().min(1.0);
@@ -147,10 +184,24 @@ impl Allowance {
         };
         let repeats = turns.min(change / (radians * error)).max(1.0);
         let per_error = repeats / (tolerance * norm + repeats * floor);
-        let is_damped = wait > 0.5 * step && error * per_error > passing.max(0.01);
+        // Where a storage is shallow, an error in what is stored comes to be a larger one in u.
+        let may_grow = run.model.has_nonlinear_storage();
+        let is_last = wait <= 0.5 * step;
+        let is_damped = !is_last && error * per_error > passing.max(0.01);
         // Rounded down, the wait stays the same for several steps, which then share a matrix.
-        let wait = run_length * ((2.0 * (wait / run_length).log2() - 0.01).floor() / 2.0).exp2();
-        let lasting = if is_damped { engine.lasting_error(member, wait).min(error) } else { error };
+        let wait = run_length
+            * ((2.0 * (wait.max(0.5 * step) / run_length).log2() - 0.01).floor() / 2.0).exp2();
+        let lasting = match (may_grow, is_damped) {
+            (true, _) => engine.lasting_error(member, wait).max(if is_last { error } else { 0.0 }),
+            (false, true) => engine.lasting_error(member, wait).min(error),
+            (false, false) => error,
+        };
         passing.max(lasting * per_error)
     }
+}
+
+fn mean_change(model: &Model, [old, new]: [&[f64]; 2]) -> f64 {
+    let mut change = new.to_vec();
+    lanes::add_scaled(&mut change, -1.0, old);
+    model.whole.mean_magnitude(&change)
 }

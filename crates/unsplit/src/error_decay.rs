@@ -5,7 +5,7 @@
 
 use lanes::combine;
 
-use crate::space::Space;
+use crate::rates::Linearised;
 use sparse::Multigrid;
 
 /// An error is taken to stay in the domain for this many mean residence times of the flow.
@@ -26,34 +26,37 @@ impl ErrorFilters {
     /// An upper estimate of the mean of `error` after a time `wait`. `left` is scratch.
     pub(crate) fn remaining(
         &mut self,
-        space: &Space,
+        space: &dyn Linearised,
         error: &[f64],
         wait: f64,
         left: &mut Vec<f64>,
     ) -> f64 {
-        let mean_magnitude = |values: &[f64]| space.model.whole.mean_magnitude(values);
+        let mean_magnitude = |values: &[f64]| space.model().whole.mean_magnitude(values);
         if space.fastest_growth().0 * wait > 1.0 {
             return mean_magnitude(error);
         }
         if self.wait != wait {
             *self = Self { wait, ..Self::default() };
         }
-        let is_flushed = space.model.is_linear()
-            && !space.has_nonlinear_storage()
+        let is_flushed = space.model().is_linear()
+            && !space.model().has_nonlinear_storage()
             && space.flushing_rate() * wait > RESIDENCE_TIMES;
         // Each filter is two backward Euler steps, and 1/(1 + x/2)² is never below exp(-x).
         let shift = if is_flushed { 4.0 } else { 2.0 } / wait;
         let mut filter = |with_flow: bool, values: &mut [f64]| {
             let slot = &mut self.grids[usize::from(with_flow)];
             let grid = slot.get_or_insert_with(|| Multigrid::new(space.damping(shift, with_flow)));
-            for _ in 0..2 {
+            for capacities in [space.mean_capacities(), space.capacities()] {
                 combine(values, shift, &[]);
-                values
-                    .iter_mut()
-                    .zip(space.mean_capacities())
-                    .for_each(|(value, capacity)| *value *= capacity);
+                values.iter_mut().zip(capacities).for_each(|(value, capacity)| *value *= capacity);
                 grid.solve(values);
             }
+            // An error counts in what is stored where the storage is steep, and in u where it is not.
+            let capacities = space.capacities().iter().zip(space.mean_capacities());
+            values
+                .iter_mut()
+                .zip(capacities)
+                .for_each(|(value, (own, mean))| *value *= (own / mean).max(1.0));
             slot.take_if(|_| values.len() > MOST_CELLS_KEPT);
             mean_magnitude(values)
         };
@@ -70,7 +73,7 @@ impl ErrorFilters {
 }
 
 /// The mean rate at which `error` is damped or washed out.
-pub(crate) fn decay_rate(space: &Space, error: &[f64]) -> f64 {
+pub(crate) fn decay_rate(space: &dyn Linearised, error: &[f64]) -> f64 {
     space.damping_rate(error) + space.flushing_rate() / RESIDENCE_TIMES
 }
 
@@ -82,19 +85,20 @@ mod tests {
 
     use super::*;
     use crate::fixtures::{assert_close, averages, unit_box};
+    use crate::space::Space;
 
     #[test]
     fn a_sine_decays_as_in_two_backward_euler_steps() {
         let (grid, rod) = (unit_box(&[20]), Equation::new().diffusivity(0.3));
         let error = averages(&grid, |[x, ..]| (2.0 * PI * x).sin());
-        let space = Space::about(&rod.boundaries(Boundary::value(0.0)), &grid, &error);
+        let space = Space::about(&rod.boundaries(Boundary::value(0.0)), &grid);
         let rate = 0.3 * (40.0 * (PI / 20.0).sin()).powi(2);
         assert_close(&[decay_rate(&space, &error)], &[rate], 1e-12);
         let mut filters = ErrorFilters::default();
         for wait in [0.1, 2.0] {
             let left = filters.remaining(&space, &error, wait, &mut Vec::new());
             assert_close(
-                &[left / space.model.whole.mean_magnitude(&error)],
+                &[left / space.model().whole.mean_magnitude(&error)],
                 &[(1.0 + rate * wait / 2.0).powi(-2)],
                 1e-13,
             );

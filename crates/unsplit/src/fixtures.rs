@@ -37,3 +37,10 @@ pub(crate) fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
         assert!((found - expected).abs() <= tolerance, "entry {index} is {found}, not {expected}");
     }
 }
+
+/// A function of position times u.
+pub(crate) fn linear_rate<const D: usize>(
+    function: impl Fn([f64; D]) -> f64 + Send + Sync + 'static,
+) -> Term {
+    equation::Derived::sum(vec![equation::Product::new(steady(function), 1.0.into(), true)]).term()
+}

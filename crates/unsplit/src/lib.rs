@@ -7,19 +7,17 @@ mod adaptive;
 mod allowance;
 mod engine;
 mod error_decay;
-mod fast_reactions;
 #[cfg(test)]
 mod fixtures;
-mod kinks;
 mod method;
+mod nodal;
+mod rates;
 mod solvability;
 mod solve;
 mod space;
-mod spaces;
 mod stage;
 mod steady;
 mod step;
-mod troubled_cells;
 
 pub use self::adaptive::AdaptiveUnsplit;
 pub use self::engine::{Member, Unsplit};

@@ -31,6 +31,10 @@ pub(crate) struct Method {
     pub(crate) estimate: [f64; STAGES],
     /// A first guess of each stage, as weights on the slopes before it.
     pub(crate) guesses: [[f64; STAGES]; STAGES],
+    /// Another, as weights on the changes from the start to those stages.
+    pub(crate) guesses_from_stages: [[f64; STAGES]; STAGES],
+    /// For u′ = λu, the error for each radian or e-folding is this many times the embedded estimate.
+    pub(crate) estimate_scale: f64,
     /// Each stage's data from those at [`DATA_TIMES`].
     pub(crate) data: [[f64; DATA_TIMES.len()]; STAGES],
 }
@@ -45,10 +49,52 @@ impl Method {
         Self {
             times,
             guesses: guesses(&rows, &times),
+            guesses_from_stages: guesses_from_stages(&rows, &times),
+            estimate_scale: 4.0,
             estimate: std::array::from_fn(|stage| rows[STAGES - 1][stage] - EMBEDDED[stage]),
             data: stage_data(&rows),
             rows,
         }
+    }
+
+    /// A method of order 4 with the same diagonal, which damps as the other does. No stage is explicit, so it never reads
+    /// a state that is out of balance with a fast reaction. Its first row and column are 0.
+    ///
+    /// Its weights are Simpson's. Where a term switches within a step, its error is then a third of the change at most,
+    /// and about what its estimate says. The better known method of Hairer and Wanner errs by 6.6 times the change.
+    pub(crate) fn all_implicit() -> Self {
+        let rows = [
+            [0.0; STAGES],
+            [0.0, 0.25, 0.0, 0.0, 0.0, 0.0],
+            [0.0, -0.25, 0.25, 0.0, 0.0, 0.0],
+            [0.0, 0.125, 0.125, 0.25, 0.0, 0.0],
+            [0.0, -1.5, 0.75, 1.5, 0.25, 0.0],
+            [0.0, 0.0, 1.0 / 6.0, 2.0 / 3.0, -1.0 / 12.0, 0.25],
+        ];
+        let times = [0.0, 0.25, 0.0, 0.5, 1.0, 1.0];
+        Self {
+            times,
+            guesses: [[0.0; STAGES]; STAGES],
+            guesses_from_stages: guesses_from_stages(&rows, &times),
+            estimate_scale: 0.06,
+            estimate: [0.0, -8.0, 3.0, 6.0, 2.0, -3.0],
+            data: stage_data(&rows),
+            rows,
+        }
+    }
+
+    /// A cautious guess of a `stage`, as weights on the stages before it: the straight line between the two about its
+    /// time, or else the latest.
+    pub(crate) fn interpolation(&self, stage: usize) -> [f64; STAGES] {
+        let (times, mut weights) = (self.times, [0.0; STAGES]);
+        let by_time = |a: &usize, b: &usize| times[*a].total_cmp(&times[*b]);
+        let before =
+            (0..stage).filter(|&it| times[it] <= times[stage]).max_by(by_time).unwrap_or(0);
+        let after = (0..stage).filter(|&it| times[it] > times[stage]).min_by(by_time);
+        weights[before] =
+            after.map_or(1.0, |it| (times[it] - times[stage]) / (times[it] - times[before]));
+        after.into_iter().for_each(|it| weights[it] = 1.0 - weights[before]);
+        weights
     }
 
     /// The entry on the diagonal.
@@ -56,6 +102,9 @@ impl Method {
         self.rows[1][1]
     }
 }
+
+/// For |λ| Δt above 12 an estimate is also filtered by the stage matrix, and scaled by this.
+pub(crate) const FILTERED_SCALE: f64 = 4.0;
 
 /// Each guess lies on the parabola through the start and the two stages before it. Extrapolating the
 /// slopes instead would fail for a stiff solution.
@@ -69,6 +118,29 @@ fn guesses(rows: &[[f64; STAGES]; STAGES], times: &[f64; STAGES]) -> [[f64; STAG
                 .product::<f64>()
         };
         std::array::from_fn(|slope| earlier.clone().map(|own| weight(own) * rows[own][slope]).sum())
+    })
+}
+
+/// Each guess is a weight on the changes to the stages before it, and is as exact for u′ = λu as their number allows, up
+/// to third order.
+fn guesses_from_stages(
+    rows: &[[f64; STAGES]; STAGES],
+    times: &[f64; STAGES],
+) -> [[f64; STAGES]; STAGES] {
+    let second = rows.map(|row| lanes::dot(&row, times));
+    let powers = [*times, second, rows.map(|row| lanes::dot(&row, &second))];
+    std::array::from_fn(|stage| {
+        let (used, mut weights) = (stage.saturating_sub(3).max(1)..stage.max(1), [0.0; STAGES]);
+        let mut matrix: Vec<f64> =
+            powers.iter().take(used.len()).flat_map(|all| &all[used.clone()]).copied().collect();
+        weights[used.clone()]
+            .iter_mut()
+            .zip(&powers)
+            .for_each(|(weight, all)| *weight = all[stage]);
+        if !used.is_empty() {
+            sparse::solve_dense(used.len(), &mut matrix, &mut weights[used]);
+        }
+        weights
     })
 }
 
@@ -112,11 +184,18 @@ mod tests {
 
     #[test]
     fn the_estimate_vanishes_to_third_order_and_no_further() {
-        let Method { rows, times, estimate, .. } = Method::new();
-        let moment = |power| dot(&estimate, &times.map(|time| time.powi(power)));
-        let nested = dot(&estimate, &rows.map(|row| dot(&row, &times)));
-        assert!([moment(0), moment(1), moment(2), nested].iter().all(|each| each.abs() < 1e-14));
-        assert!(moment(3).abs() > 1e-3);
+        for Method { rows, times, estimate, .. } in [Method::new(), Method::all_implicit()] {
+            let moment = |power| dot(&estimate, &times.map(|time| time.powi(power)));
+            let nested = dot(&estimate, &rows.map(|row| dot(&row, &times)));
+            assert!(
+                [moment(0), moment(1), moment(2), nested].iter().all(|each| each.abs() < 1e-14)
+            );
+            assert!(
+                dot(&estimate, &rows.map(|row| dot(&row, &rows.map(|row| dot(&row, &times)))))
+                    .abs()
+                    > 1e-4
+            );
+        }
     }
 
     #[test]
@@ -132,30 +211,32 @@ mod tests {
 
     #[test]
     fn the_tableau_meets_the_eight_conditions_of_fourth_order_and_is_l_stable() {
-        let method = Method::new();
-        let Method { rows, times: c, .. } = method;
-        let a = |vector: [f64; STAGES]| rows.map(|row| dot(&row, &vector));
-        let c_times = |vector: [f64; STAGES]| std::array::from_fn(|stage| c[stage] * vector[stage]);
-        let trees = [
-            [1.0; STAGES],
-            c,
-            c_times(c),
-            a(c),
-            c_times(c_times(c)),
-            c_times(a(c)),
-            a(c_times(c)),
-            a(a(c)),
-        ];
-        for (tree, density) in trees.iter().zip([1.0, 2.0, 3.0, 6.0, 4.0, 8.0, 12.0, 24.0]) {
-            assert!((dot(&rows[STAGES - 1], tree) * density - 1.0).abs() < 1e-14, "{density}");
+        for method in [Method::new(), Method::all_implicit()] {
+            let Method { rows, times: c, .. } = method;
+            let a = |vector: [f64; STAGES]| rows.map(|row| dot(&row, &vector));
+            let c_times =
+                |vector: [f64; STAGES]| std::array::from_fn(|stage| c[stage] * vector[stage]);
+            let trees = [
+                [1.0; STAGES],
+                c,
+                c_times(c),
+                a(c),
+                c_times(c_times(c)),
+                c_times(a(c)),
+                a(c_times(c)),
+                a(a(c)),
+            ];
+            for (tree, density) in trees.iter().zip([1.0, 2.0, 3.0, 6.0, 4.0, 8.0, 12.0, 24.0]) {
+                assert!((dot(&rows[STAGES - 1], tree) * density - 1.0).abs() < 1e-14, "{density}");
+            }
+            // One step of u′ = λu with λ Δt = -1e8.
+            let mut stages = [1.0; STAGES];
+            for stage in 1..STAGES {
+                let known = 1.0 - 1e8 * dot(&rows[stage][..stage], &stages);
+                stages[stage] = known / (1.0 + 1e8 * method.gamma());
+            }
+            assert!(stages[STAGES - 1].abs() < 1e-6);
         }
-        // One step of u′ = λu with λ Δt = -1e8.
-        let mut stages = [1.0; STAGES];
-        for stage in 1..STAGES {
-            let known = 1.0 - 1e8 * dot(&rows[stage][..stage], &stages);
-            stages[stage] = known / (1.0 + 1e8 * method.gamma());
-        }
-        assert!(stages[STAGES - 1].abs() < 1e-6);
     }
 
     #[test]

@@ -1,37 +1,36 @@
 //! Why a problem may have no steady state, or no single one.
 
-use equation::{Condition, Direction, Error};
+use equation::{Condition, Direction, Error, Model};
 use lanes::{combine, sum};
 
-use crate::stage::StageSolver;
+use crate::rates::Linearised;
+use crate::stage::Linear;
 
 /// The part of all that enters and leaves a closed box by which the two may differ.
-const IMBALANCE_TOLERANCE: f64 = 1e-6;
+pub(crate) const IMBALANCE_TOLERANCE: f64 = 1e-6;
 
-/// If a disturbance keeps this fraction of its size for 1e4 relaxation times, the steady state is
+/// If a disturbance keeps this fraction of its size for so many relaxation times, the steady state is
 /// taken to depend on the initial data.
-const UNDAMPED_FRACTION: f64 = 0.02;
+pub(crate) const UNDAMPED_FRACTION: f64 = 0.02;
+pub(crate) const UNDAMPED_TIMES: f64 = 1e4;
 
-impl StageSolver {
+impl Linear {
     /// Whether nothing can cross the sides but what is given, and the source ignores u. `fastest` is the
     /// greatest rate of relaxation.
     pub(crate) fn is_closed(&mut self, fastest: f64) -> bool {
-        let (disturbance, is_linear) = (self.disturbance(), self.spaces.is_linear());
-        let space = &mut self.spaces.list[0];
+        let disturbance = disturbance(&self.space.model);
+        let space = &mut self.space;
         let side_loss =
             space.tally(&disturbance, false).gross() / space.model.whole.sum(&disturbance);
-        let is_given = |side: &Condition| {
-            matches!(side, Condition::Periodic | Condition::Flux(_)) && !side.is_nonlinear()
-        };
+        let is_given = |side: &Condition| matches!(side, Condition::Periodic | Condition::Flux(_));
         let is_sealed = space.model.directions.iter().flat_map(Direction::conditions).all(is_given);
-        let is_conservative =
-            !space.is_coupled && !space.model.has_reaction() && !space.model.is_advective;
-        is_conservative && (is_sealed || (is_linear && side_loss <= 1e-15 * fastest))
+        let is_conservative = !space.model.has_reaction() && !space.model.is_advective;
+        is_conservative && (is_sealed || side_loss <= 1e-15 * fastest)
     }
 
     /// Refuses a closed box that gains or loses mass.
     pub(crate) fn check_balance(&mut self, guess: &[f64]) -> Result<(), Error> {
-        let space = &mut self.spaces.list[0];
+        let space = &mut self.space;
         let [mut drive, mut linear] = [(); 2].map(|()| vec![0.0; guess.len()]);
         space.apply(guess, true, &mut drive);
         space.apply(guess, false, &mut linear);
@@ -52,8 +51,8 @@ impl StageSolver {
         is_closed: bool,
         rates: lanes::Span,
     ) -> Result<(), Error> {
-        let whole = self.spaces.whole().clone();
-        let (mut left, space) = (vec![0.0; self.spaces.cells()], &mut self.spaces.list[0]);
+        let whole = self.space.model.whole.clone();
+        let (mut left, space) = (vec![0.0; self.space.cells()], &mut self.space);
         space.apply(&vec![1.0; left.len()], false, &mut left);
         if !is_closed
             && !space.model.has_reaction()
@@ -69,20 +68,17 @@ impl StageSolver {
     }
 
     /// Where a disturbance would stay for ever, if one would. It has no mass if the box `is_closed`.
-    pub(crate) fn undamped_place(
-        &mut self,
-        is_closed: bool,
-        rates: lanes::Span,
-    ) -> Option<Vec<f64>> {
-        let (mut disturbance, whole) = (self.disturbance(), self.spaces.whole().clone());
+    fn undamped_place(&mut self, is_closed: bool, rates: lanes::Span) -> Option<Vec<f64>> {
+        let (mut disturbance, whole) =
+            (disturbance(&self.space.model), self.space.model.whole.clone());
         let [mut uniform, mut left] = [1.0, 0.0].map(|value| vec![value; disturbance.len()]);
-        self.spaces.clear_solid(&mut uniform);
+        self.space.clear_solid(&mut uniform);
         let [stored, capacity] = [&disturbance, &uniform].map(|values| {
             let mut stored = values.clone();
-            self.spaces.multiply_by_capacity(&mut stored);
+            self.space.multiply_by_capacity(&mut stored);
             whole.quick_sums(stored.len(), |cells| [sum(&stored[cells])])[0]
         });
-        let shift = rates.low / 1e4;
+        let shift = rates.low / UNDAMPED_TIMES;
         combine(
             &mut disturbance,
             1.0,
@@ -90,27 +86,25 @@ impl StageSolver {
         );
         combine(&mut disturbance, shift, &[]);
         let size = whole.mean_magnitude(&disturbance) / shift;
-        self.spaces.multiply_by_capacity(&mut disturbance);
+        self.space.multiply_by_capacity(&mut disturbance);
         self.system.begin(shift);
         let is_solved =
-            self.system.solve(&mut self.spaces, (&mut disturbance, &mut left), |_, _| 1e-3 * size);
+            self.system.solve(&mut self.space, (&mut disturbance, &mut left), |_| 1e-3 * size);
         let is_damped = is_solved && whole.mean_magnitude(&left) <= UNDAMPED_FRACTION * size;
-        (!is_damped).then(|| self.spaces.peak(&left).1)
+        (!is_damped).then(|| self.space.place_of_peak(&left))
     }
+}
 
-    /// A smooth positive field with no symmetry.
-    fn disturbance(&self) -> Vec<f64> {
-        let [nx, ny, nz] = self.spaces.model().grid.entire().shape();
-        let part = |index: usize, count: usize| (index as f64 + 0.5) / count as f64;
-        let at = |cell: usize| {
-            let [x, y, z] =
-                [part(cell / (ny * nz), nx), part(cell / nz % ny, ny), part(cell % nz, nz)];
-            4.0 + (5.0 * x - 0.7).sin() + (4.0 * y - 0.3).sin() + (3.0 * z + x * y).sin()
-        };
-        let mut values: Vec<f64> = (0..self.spaces.cells())
-            .map(|cell| at(self.spaces.whole().cell_number(cell)))
-            .collect();
-        self.spaces.clear_solid(&mut values);
-        values.repeat(self.spaces.list.len())
-    }
+/// A smooth positive field with no symmetry, which is 0 in solid cells.
+pub(crate) fn disturbance(model: &Model) -> Vec<f64> {
+    let [nx, ny, nz] = model.grid.entire().shape();
+    let part = |index: usize, count: usize| (index as f64 + 0.5) / count as f64;
+    let at = |cell: usize| {
+        let [x, y, z] = [part(cell / (ny * nz), nx), part(cell / nz % ny, ny), part(cell % nz, nz)];
+        4.0 + (5.0 * x - 0.7).sin() + (4.0 * y - 0.3).sin() + (3.0 * z + x * y).sin()
+    };
+    let in_fluid = |cell: usize| {
+        if model.true_grid.is_solid(cell) { 0.0 } else { at(model.whole.cell_number(cell)) }
+    };
+    (0..model.grid.cells()).map(in_fluid).collect()
 }

@@ -1,26 +1,25 @@
-//! Steady states, by pseudo-transient continuation: backward Euler steps of growing length.
-//!
-//! The longest steps are Newton's method. The earlier ones follow the evolution in time, so the search
-//! needs no good first guess, keeps the mass of a closed box, and can tell why there is no answer.
+//! Steady states, by backward Euler steps far longer than any relaxation. They keep the mass of a closed box, and can
+//! tell why there is no answer.
 
-use equation::{Error, Tally};
-use lanes::{Span, combine};
+use equation::{Error, Model, Tally};
+use lanes::{Span, Whole, combine};
 
-use crate::engine::Unsplit;
-use crate::stage::StageTolerance;
+use crate::rates::Linearised;
+use crate::stage::{Linear, StageTolerance};
 
 /// The last steps are this many times as long as the slowest relaxation.
-const LONGEST_STEP: f64 = 1e6;
+pub(crate) const LONGEST_STEP: f64 = 1e6;
 
 /// The search ends when such a step changes u by the first fraction of its range, or by the second
 /// if rounding stops the change from falling.
-const CONVERGED: f64 = 1e-9;
+pub(crate) const CONVERGED: f64 = 1e-9;
 const STAGNANT: f64 = 1e-6;
 
-/// The limits on the steps of a search, of a search for a second state, and of the longest length.
-const MOST_STEPS: usize = 600;
-const MOST_STEPS_TO_OTHER: usize = 60;
+/// The limit on the steps of the longest length.
 const MOST_LONGEST_STEPS: usize = 12;
+
+/// A residual this small is rounding.
+pub(crate) const AT_REST: f64 = 1e-15;
 
 /// A steady state.
 #[derive(Clone, Debug)]
@@ -44,282 +43,235 @@ pub struct Steady {
     pub other: Option<Span>,
 }
 
-/// What stays the same through a search.
-#[derive(Clone, Copy)]
-struct Search {
-    time: f64,
-    /// Where the first species' source is read.
-    domain: Span,
-    /// The fastest and the slowest rate at which the whole domain relaxes.
-    rates: Span,
-    /// What the cells store in all, if that cannot change.
-    mass: Option<f64>,
+/// What a step says of a search.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Verdict {
+    Moving,
+    /// It may be on the way to u = 0, where no relative test can pass.
+    Faint,
+    Converged,
+    /// The longest steps have not settled it.
+    Stuck,
 }
 
-impl Unsplit {
-    /// The steady state that the `guess`, as values and as what is stored, leads to, with the terms as they
-    /// are at `time`. The nonlinear source of a lone species is a number for u in `defined`, and the way
-    /// from the guess stays within `kept`.
-    pub fn steady(
-        &mut self,
-        guess: [&[f64]; 2],
-        time: f64,
-        [defined, kept]: [Span; 2],
-    ) -> Result<Steady, Error> {
-        lanes::with_threads_awake(guess[0].len(), || self.search(guess, time, [defined, kept]))
+/// How far a search has come.
+pub(crate) struct Progress {
+    whole: Whole,
+    /// The slowest rate at which the whole domain relaxes, and the length of the longest steps.
+    slowest: f64,
+    longest: f64,
+    longest_steps: usize,
+    /// The size of the guess.
+    start: f64,
+    /// How large each species has been. One that is used up is measured against that.
+    pub(crate) greatest: Vec<f64>,
+    /// The last step's change, and that of the last of the longest as a part of the range and of the size.
+    change: Vec<f64>,
+    relative: [f64; 2],
+}
+
+impl Progress {
+    /// That of so many `species`, which start from a `guess` and relax at `rates`.
+    pub(crate) fn new((whole, species): (&Whole, usize), guess: &[f64], rates: Span) -> Self {
+        Self {
+            whole: whole.clone(),
+            slowest: rates.low,
+            longest: LONGEST_STEP / rates.low,
+            longest_steps: 0,
+            start: whole.span(guess).magnitude(),
+            greatest: vec![0.0; species],
+            change: vec![0.0; guess.len()],
+            relative: [f64::INFINITY; 2],
+        }
     }
 
-    fn search(
+    /// The precision to which a step of this `length` is solved.
+    pub(crate) fn precision(&self, length: f64) -> f64 {
+        if length * self.slowest >= 1e3 { 0.1 * CONVERGED } else { 1e-5 }
+    }
+
+    /// Takes up the `rates` at which the domain now relaxes, unless the longest steps have begun.
+    pub(crate) fn follow(&mut self, rates: Span) {
+        if self.longest_steps == 0 {
+            (self.slowest, self.longest) = (rates.low, LONGEST_STEP / rates.low);
+        }
+    }
+
+    pub(crate) fn is_settling(&self) -> bool {
+        self.longest_steps > 1
+    }
+
+    /// Whether the last change is so small that in an ill conditioned problem rounding alone may have made it.
+    pub(crate) fn is_within_rounding(&self) -> bool {
+        self.relative[1] <= 100.0 * STAGNANT
+    }
+
+    /// Judges a step of this `length` from `old` to `new`, and sets the length of the next.
+    pub(crate) fn judge(&mut self, [old, new]: [&[f64]; 2], length: &mut f64) -> Verdict {
+        combine(&mut self.change, 0.0, &[(1.0, new), (-1.0, old)]);
+        let (count, [mut relative, mut by_size]) = (self.greatest.len(), [0.0_f64; 2]);
+        let parts = new.chunks(new.len() / count).zip(self.change.chunks(new.len() / count));
+        for ((u, change), greatest) in parts.zip(&mut self.greatest) {
+            let (range, size) = (self.whole.span(u), self.whole.mean_magnitude(change));
+            *greatest = if count > 1 { greatest.max(range.magnitude()) } else { 0.0 };
+            relative =
+                relative.max(size / range.width().max(1e-5 * range.magnitude().max(*greatest)));
+            by_size = by_size.max(size / range.magnitude().max(*greatest));
+        }
+        let mut verdict = Verdict::Moving;
+        if *length >= self.longest {
+            let (last, size) = (self.relative[0], self.whole.mean_magnitude(&self.change));
+            // Slow convergence means a mode slower than estimated, such as escape over a barrier.
+            self.longest *= if relative > 0.01 * last { 100.0 } else { 1.0 };
+            (self.relative, self.longest_steps) = ([relative, by_size], self.longest_steps + 1);
+            verdict = match () {
+                _ if relative <= CONVERGED || (relative <= STAGNANT && relative > 0.3 * last) => {
+                    Verdict::Converged
+                }
+                _ if self.longest_steps > MOST_LONGEST_STEPS => Verdict::Stuck,
+                _ if self.whole.span(new).magnitude() <= 1e-3 * size.max(self.start) => {
+                    Verdict::Faint
+                }
+                _ => Verdict::Moving,
+            };
+        }
+        *length = self.longest.min(*length * if relative < 0.01 { 100.0 } else { 4.0 });
+        verdict
+    }
+
+    /// The error that `u` has not come to rest, placed where it changed most.
+    pub(crate) fn failure(&self, model: &Model, mut u: Vec<f64>) -> Error {
+        let largest = self.whole.span(&self.change).magnitude();
+        u.iter_mut()
+            .zip(&self.change)
+            .filter(|(_, change)| change.abs() != largest)
+            .for_each(|(u, _)| *u = 0.0);
+        Error::unsettled(self.whole.peak(&u).0, model.place_of(self.whole.peak(&self.change).1))
+    }
+}
+
+/// The limit on the steps of a search.
+pub(crate) const MOST_STEPS: u64 = 600;
+
+impl Linear {
+    /// See [`Unsplit::steady`](crate::Unsplit::steady).
+    pub(crate) fn steady(
         &mut self,
         [guess, stored]: [&[f64]; 2],
         time: f64,
-        [defined, domain]: [Span; 2],
     ) -> Result<Steady, Error> {
-        self.linearise_for_search(time, domain, guess)?;
-        let (rates, is_linear) = (self.relaxation_rates(), self.is_linear());
-        let is_closed = self.implicit.spaces.list.len() == 1 && self.implicit.is_closed(rates.high);
-        let search =
-            Search { time, domain, rates, mass: is_closed.then(|| self.total(stored.to_vec())) };
+        self.assemble_with_data(time)?;
+        let rates = self.space.relaxation_rates();
+        let is_closed = self.is_closed(rates.high);
         if is_closed {
-            self.implicit.check_balance(guess)?;
+            self.check_balance(guess)?;
         }
-        if is_linear {
-            self.implicit.check_uniqueness(is_closed, rates)?;
-        }
-        let (values, steps) = self.march_to_rest(search, guess.to_vec(), MOST_STEPS)?;
-        let may_have_other = self.source(0).is_nonlinear() && !is_closed;
-        let other = may_have_other
-            .then(|| self.other_state(Search { domain: defined, ..search }, &values))
-            .flatten();
-
-        self.linearise_for_search(time, domain, &values)?;
-        let (residuals, spaces) = (self.residuals(&values), &mut self.implicit.spaces);
-        let rates = spaces
-            .tallies(&values)
-            .into_iter()
-            .zip(&spaces.list)
-            .map(|(rates, space)| rates.times(space.model.unit_mass))
-            .collect();
-        let is_stable = self.is_stable(search, &values);
-        let is_closed = is_closed
-            || (self.is_coupled() && self.implicit.undamped_place(false, search.rates).is_some());
-        let stored = self.implicit.spaces.stored(&values, &mut Vec::new()).to_vec();
-        Ok(Steady { values, stored, rates, residuals, steps, is_closed, is_stable, other })
+        self.check_uniqueness(is_closed, rates)?;
+        let mass = is_closed.then(|| self.total(stored.to_vec()));
+        let (values, steps) = self.march_to_rest((time, rates, mass), guess.to_vec())?;
+        Ok(Steady {
+            residuals: vec![self.residual_of(&values)],
+            rates: vec![self.space.tally(&values, true).times(self.space.model.unit_mass)],
+            is_stable: self.check_growth(time, LONGEST_STEP / rates.low).is_ok(),
+            stored: self.space.stored(&values, &mut Vec::new()).to_vec(),
+            other: None,
+            values,
+            steps,
+            is_closed,
+        })
     }
 
-    fn linearise_for_search(&mut self, time: f64, domain: Span, u: &[f64]) -> Result<(), Error> {
-        let range = self.implicit.spaces.whole().span(u);
-        self.source(0).examine(range, domain, time);
-        self.linearise_at(time, u)
-    }
-
-    fn relaxation_rates(&self) -> Span {
-        self.implicit
-            .spaces
-            .list
-            .iter()
-            .map(|space| space.relaxation_rates())
-            .fold(Span::EMPTY, Span::join)
-    }
-
-    fn residuals(&mut self, u: &[f64]) -> Vec<f64> {
-        let (spaces, mut gains) = (&mut self.implicit.spaces, vec![0.0; u.len()]);
-        spaces.apply(u, true, &mut gains);
-        let parts = u.chunks(spaces.cells()).zip(gains.chunks(spaces.cells()));
-        spaces.list.iter().zip(parts).map(|(space, (u, gains))| space.residual(u, gains)).collect()
+    fn residual_of(&mut self, u: &[f64]) -> f64 {
+        let mut gains = vec![0.0; u.len()];
+        self.space.apply(u, true, &mut gains);
+        self.space.residual(u, &gains)
     }
 
     /// The sum of `values` over the cells that are not solid.
     fn total(&self, mut values: Vec<f64>) -> f64 {
-        self.implicit.spaces.clear_solid(&mut values);
-        self.implicit.spaces.whole().sum(&values)
+        self.space.clear_solid(&mut values);
+        self.space.model.whole.sum(&values)
     }
 
-    /// The state that `u` comes to, and the steps taken.
+    /// The state that `u` comes to, and the steps taken. There is a `mass` if it cannot change.
     fn march_to_rest(
         &mut self,
-        mut search: Search,
+        (time, rates, mass): (f64, Span, Option<f64>),
         mut u: Vec<f64>,
-        most_steps: usize,
     ) -> Result<(Vec<f64>, u64), Error> {
-        let (mut longest, start, is_linear) = (
-            LONGEST_STEP / search.rates.low,
-            self.implicit.spaces.whole().span(&u).magnitude(),
-            self.is_linear(),
-        );
-        let mut length = if is_linear { longest } else { 1.0 / search.rates.high };
-        let (mut change, mut last_change, mut longest_steps) =
-            (vec![0.0; u.len()], f64::INFINITY, 0);
-        // A species that is used up is measured against what it once was.
-        let mut greatest = vec![0.0_f64; self.implicit.spaces.list.len()];
-        for steps in 1..=most_steps as u64 {
-            let new = match self.backward_euler(search, &u, (length, longest_steps > 1), &greatest)
-            {
-                Ok(new) => new,
-                Err(error) if error.is_bad_input() && steps == 1 && is_linear => return Err(error),
-                Err(_) if self.is_at_rest(search, &u) => return Ok((u, steps)),
-                Err(_) => {
-                    length /= 8.0;
-                    continue;
-                }
-            };
-            combine(&mut change, 0.0, &[(1.0, &new), (-1.0, &u)]);
+        let (mut progress, mut length) =
+            (Progress::new((&self.space.model.whole, 1), &u, rates), LONGEST_STEP / rates.low);
+        for steps in 1..=MOST_STEPS {
+            let new =
+                match self.backward_euler((time, mass), &u, (length, progress.precision(length))) {
+                    Ok(new) => new,
+                    Err(_) if self.residual_of(&u) <= AT_REST => return Ok((u, steps)),
+                    Err(_) => {
+                        length /= 8.0;
+                        continue;
+                    }
+                };
+            let verdict = progress.judge([&u, &new], &mut length);
             u = new;
-            // The change of the species that has changed most, as a part of its range and of its size.
-            let (spaces, [mut relative, mut by_size]) = (&self.implicit.spaces, [0.0_f64; 2]);
-            let sizes = spaces.sizes(&change);
-            for ((size, u), greatest) in
-                sizes.iter().zip(u.chunks(spaces.cells())).zip(&mut greatest)
-            {
-                let range = spaces.whole().span(u);
-                *greatest = if spaces.is_coupled() { greatest.max(range.magnitude()) } else { 0.0 };
-                relative =
-                    relative.max(size / range.width().max(1e-5 * range.magnitude().max(*greatest)));
-                by_size = by_size.max(size / range.magnitude().max(*greatest));
-            }
-            if length >= longest {
-                // No relative test can pass on the way to u = 0, so test that state directly.
-                let is_faint = spaces.whole().span(&u).magnitude() <= 1e-3 * sizes[0].max(start);
-                if is_faint && self.is_at_rest(search, &vec![0.0; u.len()]) {
+            match verdict {
+                Verdict::Converged => return Ok((u, steps)),
+                Verdict::Faint if self.residual_of(&vec![0.0; u.len()]) <= AT_REST => {
                     return Ok((vec![0.0; u.len()], steps));
                 }
-                if relative <= CONVERGED || (relative <= STAGNANT && relative > 0.3 * last_change) {
+                Verdict::Stuck
+                    if progress.is_within_rounding() && self.residual_of(&u) <= AT_REST =>
+                {
                     return Ok((u, steps));
                 }
-                // Slow convergence means a mode slower than estimated, such as escape over a barrier.
-                longest *= if relative > 0.01 * last_change { 100.0 } else { 1.0 };
-                (last_change, longest_steps) = (relative, longest_steps + 1);
-            } else if !is_linear && longest_steps == 0 {
-                search.rates = self.relaxation_rates();
-                longest = LONGEST_STEP / search.rates.low;
+                Verdict::Stuck => break,
+                _ => {}
             }
-            if longest_steps > MOST_LONGEST_STEPS {
-                // In a problem so ill conditioned, rounding alone moves the state.
-                if by_size <= 100.0 * STAGNANT && self.is_at_rest(search, &u) {
-                    return Ok((u, steps));
-                }
-                break;
-            }
-            length = longest.min(length * if relative < 0.01 { 100.0 } else { 4.0 });
         }
-        let (spaces, largest) =
-            (&self.implicit.spaces, self.implicit.spaces.whole().span(&change).magnitude());
-        u.iter_mut()
-            .zip(&change)
-            .filter(|(_, change)| change.abs() != largest)
-            .for_each(|(u, _)| *u = 0.0);
-        Err(Error::unsettled(spaces.peak(&u).0, spaces.peak(&change).1))
+        Err(progress.failure(&self.space.model, u))
     }
 
-    fn is_at_rest(&mut self, search: Search, u: &[f64]) -> bool {
-        self.linearise_at(search.time, u).is_ok()
-            && self.residuals(u).into_iter().all(|residual| residual <= 1e-15)
-    }
-
-    /// One backward Euler step of this `length`. Each species has once been as large as its one of `greatest`.
-    /// While the search `is_settling`, a troubled cell stays so, or it might turn back and forth for ever.
+    /// One backward Euler step of this `length`, to this relative `precision`.
     fn backward_euler(
         &mut self,
-        search: Search,
+        (time, mass): (f64, Option<f64>),
         u: &[f64],
-        (length, is_settling): (f64, bool),
-        greatest: &[f64],
+        (length, precision): (f64, f64),
     ) -> Result<Vec<f64>, Error> {
-        if !self.is_linear() {
-            let spaces = &mut self.implicit.spaces;
-            let stored = spaces.stored(u, &mut Vec::new()).to_vec();
-            let mut roughness =
-                spaces.roughness([u, &stored], search.time, &vec![0.0; greatest.len()]);
-            if !is_settling || spaces.list[0].troubled.is_empty() {
-                self.forgive_if_diffusion_prevails(search.time, u, &mut roughness);
-            }
-            self.implicit.spaces.mark_troubled(&roughness, is_settling);
-        }
-        self.linearise_for_search(search.time, search.domain, u)?;
-        // A step longer than the reaction's growth time could converge to an unstable state.
-        if !self.is_linear() {
-            self.check_growth(search.time, length, true)?;
-        }
-        let spaces = &mut self.implicit.spaces;
-        let old = spaces.stored(u, &mut Vec::new()).to_vec();
-        let mut known = old.clone();
-        if search.mass.is_some() {
-            let excess = length * spaces.tallies(u)[0].net() / spaces.whole().count(u);
-            known.iter_mut().for_each(|value| *value -= excess);
-        }
-        let relative = if length * search.rates.low >= 1e3 { 0.1 * CONVERGED } else { 1e-5 };
-        let tolerance = |(u, greatest): (&[f64], &f64)| {
-            let range = spaces.whole().span(u);
-            StageTolerance {
-                relative,
-                scale: range.width().max(1e-5 * greatest),
-                rounding: 64.0 * f64::EPSILON * range.magnitude(),
-            }
-        };
-        let mut tolerances: Vec<_> =
-            u.chunks(spaces.cells()).zip(greatest).map(tolerance).collect();
+        let (old, whole) =
+            (self.space.stored(u, &mut Vec::new()).to_vec(), self.space.model.whole.clone());
+        let excess =
+            mass.map_or(0.0, |_| length * self.space.tally(u, true).net() / whole.count(u));
+        self.known = lanes::mapped(&old, |stored| stored - excess);
         let mut new = u.to_vec();
-        self.implicit.system.begin(1.0 / length);
-        self.implicit.solve(search.time, &known, &mut new, &mut tolerances)?;
-        match search.mass {
+        self.system.begin(1.0 / length);
+        self.solve_stage(
+            time,
+            &mut new,
+            &mut StageTolerance::for_search(whole.span(u), 0.0, precision),
+        )?;
+        match mass {
             Some(mass) => self.restore_mass(mass, &mut new),
-            None => {
-                _ = self.implicit.close_budgets(
-                    &old,
-                    (&mut new, &mut Vec::new()),
-                    &vec![0.0; greatest.len()],
-                )
-            }
+            None => _ = self.close_budget(&old, (&mut new, &mut Vec::new()), 0.0),
         }
         Ok(new)
     }
 
     /// A long step magnifies rounding in a closed box's `mass`, so that is put back in proportion to |u|.
     fn restore_mass(&self, mass: f64, u: &mut [f64]) {
-        let (spaces, mut along) =
-            (&self.implicit.spaces, u.iter().map(|value| value.abs()).collect::<Vec<_>>());
-        spaces.multiply_by_capacity(&mut along);
+        let mut along = lanes::mapped(u, f64::abs);
+        self.space.multiply_by_capacity(&mut along);
         let share =
-            (mass - self.total(spaces.stored(u, &mut Vec::new()).to_vec())) / self.total(along);
+            (mass - self.total(self.space.stored(u, &mut Vec::new()).to_vec())) / self.total(along);
         u.iter_mut().filter(|_| share.is_finite()).for_each(|value| *value += share * value.abs());
-    }
-
-    /// The range of a stable steady state other than `values`, if one is reached from well above or
-    /// below. A source that never rises with u allows none.
-    fn other_state(&mut self, search: Search, values: &[f64]) -> Option<Span> {
-        let range = self.implicit.spaces.whole().span(values);
-        let scale = [range.magnitude(), 1.0].into_iter().find(|&scale| scale > 0.0)?;
-        let wide = Span { low: range.low - 2.3 * scale, high: range.high + 2.3 * scale }
-            .meet(search.domain);
-        self.source(0).examine(wide, search.domain, search.time);
-        let rises = |level: f64| {
-            self.linearise_at(search.time, &vec![level; values.len()]).is_ok()
-                && self.implicit.spaces.list[0].fastest_growth().0 > 0.0
-        };
-        if !wide.samples::<17>().into_iter().any(rises) {
-            return None;
-        }
-        [wide.high, wide.low].into_iter().find_map(|level| {
-            let (mut other, _) =
-                self.march_to_rest(search, vec![level; values.len()], MOST_STEPS_TO_OTHER).ok()?;
-            let (found, is_stable) =
-                (self.implicit.spaces.whole().span(&other), self.is_stable(search, &other));
-            combine(&mut other, 1.0, &[(-1.0, values)]);
-            (is_stable && self.implicit.spaces.sizes(&other)[0] > 1e-3 * scale).then_some(found)
-        })
-    }
-
-    fn is_stable(&mut self, search: Search, u: &[f64]) -> bool {
-        self.linearise_at(search.time, u).is_ok()
-            && self.check_growth(search.time, LONGEST_STEP / search.rates.low, true).is_ok()
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use equation::{Boundary, Equation, Model};
+    use equation::{Boundary, Equation};
 
     use super::*;
+    use crate::Unsplit;
     use crate::fixtures::{assert_close, averages, unit_box};
 
     #[test]

@@ -1,6 +1,7 @@
 //! `cargo xtask verify`. Each part first queues its runs, and is written up once all have ended.
 
 mod cfl_plots;
+mod columns;
 mod jobs;
 mod measure;
 mod orders;
@@ -65,6 +66,8 @@ enum Part {
     Schemes,
     /// Orders with storage, species, geometry and the other features beyond the paper's equation
     Physics,
+    /// Nonlinear fronts against a plain second-order solver
+    Columns,
 }
 
 impl Options {
@@ -109,6 +112,7 @@ pub fn run(options: &Options) -> Result<bool> {
         orders::queue_unsplit(options, &mut jobs),
         orders::queue_schemes(options, &mut jobs),
         physics::queue(options, &mut jobs),
+        columns::queue(options, &mut jobs),
     ];
     if jobs.is_empty() {
         bail!("the selection is empty: no check of these problems and parts is within --max-cells");

@@ -57,9 +57,10 @@ impl Case {
     /// Refuses the unsplit engine if it would not fit.
     fn check_unsplit(&self) -> Result<(), Error> {
         let coupled = self.terms.iter().filter(|terms| !terms.equation().species().is_empty());
+        let is_linear = self.terms.iter().all(|terms| terms.equation().is_linear());
         Error::agree(
             &self.part,
-            memory::check_unsplit(&self.part, self.terms.len(), coupled.count()),
+            memory::check_unsplit(&self.part, (self.terms.len(), coupled.count()), is_linear),
         )
     }
 
@@ -116,6 +117,9 @@ impl Case {
                     builder = builder.$name(value);
                 })*
             };
+        }
+        if let Initial::Formula(formula) = &terms.initial {
+            builder = builder.initial_function(formula.term.clone());
         }
         pass_on!(timing: cfl, step, tolerance);
         if self.timing.follows_grid_error {

@@ -152,3 +152,27 @@ fn chimney() {
     let loss = system.species()[0].steady_state().unwrap().solid;
     assert_near(loss, 10.234 * 0.7 * 170.0, 5e-3);
 }
+
+#[test]
+fn soil_infiltration() {
+    let (_, system) = run("soil-infiltration");
+    let (soil, values) = (system.species()[0], first(&system).values());
+    // Behind the front the rain falls by gravity alone, at the head whose conductivity is its rate.
+    assert_near(values[0], -4.7433, 2e-3);
+    assert_near(soil.mass() - soil.progress().mass().initial, 20.0, 1e-4);
+    // Far ahead of it the water table has not moved.
+    assert_near(values[189], 9.5, 1e-3);
+}
+
+#[test]
+fn voltammogram() {
+    let case = example("voltammogram");
+    let (mut system, mut charges) = (case.system().unwrap(), Vec::new());
+    for time in case.frame_times() {
+        system.advance_to(*time).unwrap();
+        charges.push(96485.0 * system.species()[1].mass());
+    }
+    // The peak current of a reversible couple, by Randles and Ševčík.
+    let peak = charges.windows(2).map(|pair| (pair[1] - pair[0]) / 0.05).fold(0.0, f64::max);
+    assert_near(peak, 0.4463 * 96485.0 * 1e-6 * (38.92 * 0.1 * 1e-5_f64).sqrt(), 3e-3);
+}

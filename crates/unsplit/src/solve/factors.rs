@@ -1,23 +1,26 @@
 //! The inverse of one species' own matrix: exact on a line, and otherwise rough.
 
 use lanes::combine;
+use sparse::{Analysis, LowOrder, Multigrid, SparseLu};
 use timestepping::{BandMatrix, BandSolver};
 
 use super::band::{band_of, factor_band};
+use crate::rates::Linearised;
 use crate::space::Space;
-use sparse::Multigrid;
-use sparse::{Analysis, SparseLu};
 
 #[derive(Debug)]
 pub(super) enum Factors {
     Band(BandSolver),
-    /// A multigrid cycle on the low-order matrix, or the LU of that where the cycle has proved slow.
-    LowOrder {
-        multigrid: Multigrid,
-        /// Once made it is kept, since the next step may turn to it too.
-        lu: Option<Box<SparseLu>>,
-        uses_lu: bool,
-    },
+    Rough(RoughInverse),
+}
+
+/// A multigrid cycle on a low-order matrix, or the LU of that where the cycle has proved slow.
+#[derive(Debug)]
+pub(crate) struct RoughInverse {
+    multigrid: Multigrid,
+    /// Once made it is kept, since the next step may turn to it too.
+    lu: Option<Box<SparseLu>>,
+    uses_lu: bool,
 }
 
 /// J and ∂S/∂u on a line, which serve for any shift.
@@ -38,8 +41,7 @@ impl Factors {
                 return Self::Band(solver);
             }
         }
-        let multigrid = Multigrid::new(space.low_order(shift, true));
-        Self::LowOrder { multigrid, lu: None, uses_lu: false }
+        Self::Rough(RoughInverse::new(space.two_point_form(space.sinks(shift), true)))
     }
 
     pub(super) fn apply(&mut self, shift: f64, values: &mut [f64]) {
@@ -50,28 +52,36 @@ impl Factors {
                     values.fill(f64::NAN);
                 }
             }
-            Self::LowOrder { lu: Some(lu), uses_lu: true, .. } => lu.solve(values),
-            Self::LowOrder { multigrid, .. } => multigrid.solve(values),
+            Self::Rough(inverse) => inverse.apply(values),
+        }
+    }
+}
+
+impl RoughInverse {
+    pub(crate) fn new(matrix: LowOrder) -> Self {
+        Self { multigrid: Multigrid::new(matrix), lu: None, uses_lu: false }
+    }
+
+    pub(crate) fn apply(&mut self, values: &mut [f64]) {
+        match self.lu.as_ref().filter(|_| self.uses_lu) {
+            Some(lu) => lu.solve(values),
+            None => self.multigrid.solve(values),
         }
     }
 
-    /// Whether an LU could still take the place of a cycle.
-    pub(super) fn may_fall_back(&self) -> bool {
-        matches!(self, Self::LowOrder { uses_lu: false, .. })
+    /// Whether an LU could still take the place of the cycle.
+    pub(crate) fn may_fall_back(&self) -> bool {
+        !self.uses_lu
     }
 
     /// Turns from the cycle to the LU, whose symbolic part may be the `kept` one.
-    pub(super) fn fall_back(&mut self, kept: &mut Option<Analysis>) {
-        if let Self::LowOrder { multigrid, lu, uses_lu } = self {
-            *lu = lu.take().or_else(|| SparseLu::reusing(multigrid, kept).map(Box::new));
-            *uses_lu = lu.is_some();
-        }
+    pub(crate) fn fall_back(&mut self, kept: &mut Option<Analysis>) {
+        self.lu = self.lu.take().or_else(|| SparseLu::reusing(&self.multigrid, kept).map(Box::new));
+        self.uses_lu = self.lu.is_some();
     }
 
     pub(super) fn return_to_cycle(&mut self) {
-        if let Self::LowOrder { uses_lu, .. } = self {
-            *uses_lu = false;
-        }
+        self.uses_lu = false;
     }
 }
 
@@ -86,11 +96,11 @@ mod tests {
     fn an_lu_that_is_kept_changes_no_result_and_is_not_made_again() {
         let plate = Equation::new().diffusivity(0.3).boundaries(Boundary::value(0.0));
         let right = rough(12 * 9, 0);
-        let mut space = Space::about(&plate, &unit_box(&[12, 9]), &right);
-        let mut factors = Factors::new(&mut space, 4.0, &mut None);
-        let solved = |factors: &mut Factors| {
+        let space = Space::about(&plate, &unit_box(&[12, 9]));
+        let mut factors = RoughInverse::new(space.two_point_form(space.sinks(4.0), true));
+        let solved = |factors: &mut RoughInverse| {
             let mut values = right.clone();
-            factors.apply(4.0, &mut values);
+            factors.apply(&mut values);
             values
         };
         let by_cycle = solved(&mut factors);

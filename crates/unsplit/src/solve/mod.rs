@@ -1,8 +1,8 @@
-//! The linear solves of implicit stages.
+//! The linear systems of a stage of one linear equation, and the rough inverse that nonlinear ones share.
 
 mod band;
 mod factors;
-mod preconditioner;
 mod system;
 
-pub(crate) use self::system::System;
+pub(crate) use self::factors::RoughInverse;
+pub(crate) use self::system::{MOST_RESTARTS, RESTARTS_BEFORE_LU, System};

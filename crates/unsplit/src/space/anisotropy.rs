@@ -16,7 +16,7 @@ const LEAST_NEAR_CORNER: f64 = 0.5;
 const REACH: isize = 3;
 
 /// Each cell that is near such a side, with the least eigenvalue that its lower faces may have.
-pub(super) fn limited_cells(model: &Model) -> Vec<(usize, f64)> {
+pub(crate) fn limited_cells(model: &Model) -> Vec<(usize, f64)> {
     let axes = model.layouts();
     let is_free = |side: &Condition| !matches!(side, Condition::Value(_) | Condition::Zero);
     let near_corner = near_corners(model);
@@ -56,7 +56,7 @@ fn near_corners(model: &Model) -> Vec<bool> {
 
 /// The factor on the entries off the diagonal that gives the tensor that `least` eigenvalue, or 1 if it has
 /// it already. `read` gives the value of an entry.
-pub(super) fn share_kept(model: &Model, least: f64, read: impl Fn(&Term) -> f64) -> f64 {
+pub(crate) fn share_kept(model: &Model, least: f64, read: impl Fn(&Term) -> f64) -> f64 {
     let diagonal = |axis: usize| {
         let direction = &model.directions[axis];
         direction

@@ -55,10 +55,6 @@ impl Behind {
         let [nearest, b, c, d] = self.cells.map(|cell| u[cell]);
         [nearest, b - nearest, c - nearest, d - nearest]
     }
-
-    pub(super) fn extrapolate(&self, u: &[f64]) -> f64 {
-        Closure::extrapolated(self.room).of(&self.near(u), 0.0)
-    }
 }
 
 #[cfg(test)]

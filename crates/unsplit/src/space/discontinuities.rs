@@ -18,27 +18,27 @@ const JUMP_IN_CELL: f64 = 1e-2;
 const HIDDEN_LAYER: f64 = 1.02;
 
 /// The factor across half a cell at which D is too steep for the closure at a side.
-const STEEP: f64 = 2.0;
+pub(crate) const STEEP: f64 = 2.0;
 
 /// The boxes, over all lines, in which such layers are searched for.
 const RESOLUTION: usize = 1 << 14;
 
 /// A face that stencils stop at.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Discontinuity {
-    pub(super) face: usize,
+pub(crate) struct Discontinuity {
+    pub(crate) face: usize,
     /// The coefficient just below and just above. Beside a rough cell, D is the harmonic mean over
     /// the half of the cell.
-    pub(super) values: [f64; 2],
+    pub(crate) values: [f64; 2],
     /// Whether the jump is within a cell beside the face.
-    pub(super) is_rough: bool,
+    pub(crate) is_rough: bool,
     /// The contact resistance on the face.
-    pub(super) resistance: f64,
+    pub(crate) resistance: f64,
 }
 
 /// The discontinuities of `term` along `direction`, in order. They are sought on the lines through
 /// the cell centres.
-pub(super) fn find(
+pub(crate) fn find(
     model: &Model,
     (direction, along): (&Direction, AxisLayout),
     (term, is_diffusivity): (&Term, bool),
@@ -132,7 +132,7 @@ fn find_jumps(
 
 /// Where D changes too much beside a side for any polynomial, its harmonic mean from the `point` on
 /// that side to the centre of the cell.
-pub(super) fn side_layer_mean(
+pub(crate) fn side_layer_mean(
     (direction, side): (&Direction, usize),
     term: &Term,
     point: [f64; 3],

@@ -161,19 +161,6 @@ impl Faces {
         Fluxes { speeds, conductances, weights, upwinding: 1.0 }
     }
 
-    /// Lets nothing of `fluxes` through the faces with these `numbers`, which ascend.
-    pub(super) fn close(&self, fluxes: &mut Fluxes, numbers: &[usize]) {
-        for all in
-            [&mut fluxes.speeds, &mut fluxes.conductances].into_iter().filter(|all| !all.is_empty())
-        {
-            numbers.iter().for_each(|&face| all[face] = 0.0);
-        }
-        let listed = self.irregular.iter().zip(&mut fluxes.weights);
-        listed
-            .filter(|(each, _)| numbers.binary_search(&each.face).is_ok())
-            .for_each(|(_, weights)| weights.fill(0.0));
-    }
-
     /// The fluxes that are these `factors` times the centred value at each face. Between two materials,
     /// `beside` turns a face, its factor and a side of it into the factor on that side.
     pub(super) fn centred(
@@ -202,36 +189,6 @@ impl Faces {
         let weights = self.irregular.iter().map(stencil).collect();
         self.along.lines().for_each(|first| factors[first] = 0.0);
         Fluxes { speeds: factors, conductances: Vec::new(), weights, upwinding: 0.0 }
-    }
-
-    /// The flux through every face. The first of a line that is no ring gets `outer` of that face.
-    pub(super) fn all_fluxes(
-        &self,
-        fluxes: &Fluxes,
-        u: &[f64],
-        outer: impl Fn(usize) -> f64,
-    ) -> Vec<f64> {
-        let mut all = vec![0.0; u.len()];
-        self.add_fluxes(fluxes, u, 0, &mut all);
-        self.along.lines().for_each(|first| all[first] = outer(first));
-        self.seam_fluxes(fluxes, u).for_each(|(face, flux)| all[face] = flux);
-        all
-    }
-
-    /// Has `conductance` give D over the square of the cell width, below (0) and above (1) each face
-    /// between two materials. It gets the face, the side, and the value of `u` on that side.
-    pub(super) fn set_materials(
-        &mut self,
-        u: &[f64],
-        conductance: impl Fn(usize, usize, f64) -> f64,
-    ) {
-        for each in self.irregular.iter_mut().filter(|each| each.materials.is_some()) {
-            each.materials = Some([0, 1].map(|side| {
-                let mut weights = each.value(side == 0);
-                weights[REACH] = 1.0;
-                conductance(each.face, side, each.flux(&weights, u))
-            }));
-        }
     }
 
     /// Adds to `out` the flux through each face from `start` on. The seam of a ring is left out.

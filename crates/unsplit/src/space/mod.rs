@@ -1,22 +1,23 @@
-//! The discretisation in space: stencils, the fluxes that they give, and the operator of those.
+//! The discretisation in space of one linear equation: stencils on the cell averages, the fluxes that they give, and
+//! the operator of those.
 
 mod anisotropy;
 mod closure;
-mod coefficient;
-mod diffusivity_tangent;
+mod data;
 mod discontinuities;
 mod faces;
-mod fallback;
-mod flux_law;
 mod inputs;
-mod nonlinear;
 mod operator;
-mod rates;
-mod roughness;
 mod side;
 mod side_face;
 mod stencils;
 mod transport;
 
-pub(crate) use self::operator::{Reaction, SideData, Space};
-pub(crate) use self::roughness::Gauge;
+pub(crate) use self::anisotropy::{limited_cells, share_kept};
+pub(crate) use self::data::{SideData, check_finite, check_sign, mix_side_data, reaches_pole};
+pub(crate) use self::discontinuities::{
+    Discontinuity, STEEP, find as find_discontinuities, side_layer_mean,
+};
+pub(crate) use self::operator::Space;
+pub(crate) use self::side_face::{GRAZING, HIGH_PECLET};
+pub(crate) use self::stencils::EXTRAPOLATION;

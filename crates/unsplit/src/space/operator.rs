@@ -1,181 +1,107 @@
-//! One species' equation on the grid, as dS/dt = J u + f about one time and state.
+//! One linear equation on the grid, as dS/dt = J u + f at one time.
 
 use std::sync::Arc;
 
-use cells::{Coupling, SpeciesValues, Storage};
-use equation::{CellSource, Condition, Direction, Error, Model, Moments, Role, Sites, Tally};
+use cells::Storage;
+use equation::{CellSource, Error, Model, Moments, Role, Sites, Tally};
+use lanes::{Span, add_scaled, all_finite, combine, fill_chunks, sized, sum};
+use sparse::LowOrder;
 
-use lanes::{Span, all_finite, combine, fill_chunks, sized, sum};
-
-use super::Gauge;
-use super::coefficient::{About, check_finite};
+use super::data::{SideData, check_finite, mix_side_data};
 use super::faces::BLOCK;
 use super::inputs::{Input, Inputs, State};
 use super::transport::Transport;
-
-/// The data of every side that has some, at one time.
-pub(crate) type SideData = Vec<Option<Vec<f64>>>;
+use crate::rates::Linearised;
 
 #[derive(Debug)]
 pub(crate) struct Space {
     pub(crate) model: Model,
-    /// The number by which other species read this one.
-    pub(crate) number: usize,
-    /// Whether it is one of several species that act on each other.
-    pub(crate) is_coupled: bool,
-    /// The values of u at which terms may be read.
-    pub(crate) domain: Span,
     pub(crate) source: CellSource,
-    pub(crate) coupling: Option<Coupling>,
     pub(crate) storage: Option<Arc<Storage>>,
     /// ∂S/∂u. Empty if there is no storage.
-    pub(crate) capacity: Moments,
-    pub(crate) reaction: Reaction,
+    capacity: Moments,
     /// In the advective form div a, which times u is a source.
-    pub(super) divergence: Moments,
+    divergence: Moments,
     /// 0 for a solid cell and 1 for another. Empty if none is solid.
-    pub(crate) fluid: Vec<f64>,
-
-    /// Whether each cell is troubled. Empty if none is.
-    pub(crate) troubled: Vec<bool>,
-    pub(super) transports: Vec<Transport>,
+    fluid: Vec<f64>,
+    transports: Vec<Transport>,
     inputs: Inputs,
-    /// The slopes of u at which the reaction is read.
-    reaction_slopes: [Vec<f64>; 3],
-}
-
-/// The nonlinear part of the source, as gains + rates × (u - states). All are empty if there is none.
-#[derive(Debug, Default)]
-pub(crate) struct Reaction {
-    pub(crate) states: Vec<f64>,
-    pub(crate) gains: Vec<f64>,
-    pub(crate) rates: Vec<f64>,
 }
 
 impl Space {
-    pub(crate) fn new(
-        model: &Model,
-        (number, storage): (usize, Option<Arc<Storage>>),
-        range: Span,
-        probe_times: &[f64],
-    ) -> Self {
-        let transport = |direction| Transport::new(model, direction, range, probe_times);
+    pub(crate) fn new(model: &Model, storage: Option<Arc<Storage>>, probe_times: &[f64]) -> Self {
+        let transport = |direction| Transport::new(model, direction, probe_times);
         Self {
             model: model.clone(),
-            number,
-            is_coupled: false,
-            domain: Span::EVERYTHING,
-            source: CellSource::new(&model.without_source(), range, probe_times),
-            coupling: Coupling::of(model, number, probe_times[0]),
+            source: CellSource::new(&model.without_source(), Span::ZERO, probe_times),
+            capacity: storage
+                .as_ref()
+                .map_or_else(Moments::default, |storage| storage.derivative(&[])),
             storage,
-            capacity: Moments::default(),
-            reaction: Reaction::default(),
             divergence: Moments::default(),
             fluid: model.true_grid.solid().iter().map(|&solid| f64::from(!solid)).collect(),
-
             transports: model.directions.iter().map(transport).collect(),
-            troubled: Vec::new(),
             inputs: Inputs::new(model),
-            reaction_slopes: Default::default(),
         }
     }
 
-    pub(crate) fn cells(&self) -> usize {
-        self.model.grid.cells()
+    /// What the cells store when u has these `values`: in `buffer`, unless it is the values themselves.
+    pub(crate) fn stored<'a>(&self, values: &'a [f64], buffer: &'a mut Vec<f64>) -> &'a [f64] {
+        let Some(storage) = &self.storage else { return values };
+        storage.apply(values, sized(buffer, values.len()));
+        buffer
     }
 
-    pub(crate) fn has_nonlinear_storage(&self) -> bool {
-        self.storage.as_ref().is_some_and(|storage| !storage.is_linear())
-    }
-
-    /// Marks the faces across `axis` at which u may rightly have a kink or a jump.
-    pub(crate) fn mark_barriers(&self, axis: usize, is_barrier: &mut [bool]) {
-        self.transports[axis].mark_barriers(is_barrier);
-    }
-
-    /// Raises the `roughness` of the cells that do not lead up to the value which a side holds at `time`.
-    pub(crate) fn measure_roughness_at_sides(
-        &mut self,
-        (u, noise): (&[f64], f64),
-        time: f64,
-        roughness: &mut [f64],
-    ) {
-        let range = self.model.whole.span(u);
-        let species = [SpeciesValues::default()];
-        let about = About {
-            model: &self.model,
-            time,
-            u,
-            scale: range.with(0.0).scale(),
-            domain: self.domain,
-            species: &species[..usize::from(self.is_coupled)],
-        };
-        let sides = self.transports.iter_mut().flat_map(|transport| &mut transport.sides);
-        let held: Vec<_> = sides.flat_map(|side| side.held_values(about)).collect();
-        let range =
-            self.model.whole.join(held.iter().fold(range, |range, each| range.with(each.0)));
-        let gauge = Gauge::new(range, noise);
-        held.into_iter().for_each(|each| gauge.measure_at_side(each, u, roughness));
-    }
-
-    /// Has the `troubled` cells fall back to second order. There are none if that is empty.
-    pub(crate) fn set_troubled(&mut self, troubled: &[bool]) {
-        troubled.clone_into(&mut self.troubled);
-        self.transports
+    /// Turns changes in what is stored into about the changes in u that they stand for.
+    pub(crate) fn divide_by_capacity(&self, changes: &mut [f64]) {
+        changes
             .iter_mut()
-            .for_each(|transport| transport.set_troubled(troubled, self.is_coupled));
+            .zip(&self.capacity.means)
+            .for_each(|(change, capacity)| *change /= capacity);
     }
 
-    /// The values `u` as the other species read them.
-    pub(crate) fn publish(&self, u: &[f64], to: &mut SpeciesValues) {
-        u.clone_into(&mut to.values);
-        self.inputs.slopes.measure(u, &mut to.slopes);
-        flatten(&self.troubled, &mut to.slopes);
-        (to.domain, to.scale) = (self.domain, self.model.whole.span(u).with(0.0).scale());
-        to.limit_slopes();
+    pub(crate) fn multiply_by_capacity(&self, values: &mut [f64]) {
+        values
+            .iter_mut()
+            .zip(&self.capacity.means)
+            .for_each(|(value, capacity)| *value *= capacity);
+    }
+
+    /// Sets `values` to 0 in solid cells.
+    pub(crate) fn clear_solid(&self, values: &mut [f64]) {
+        values.iter_mut().zip(&self.fluid).for_each(|(value, fluid)| *value *= fluid);
+    }
+
+    /// The place of the greatest of `values` in magnitude, for an error.
+    pub(crate) fn place_of_peak(&self, values: &[f64]) -> Vec<f64> {
+        self.model.place_of(self.model.whole.peak(values).1)
     }
 
     pub(crate) fn side_data(&mut self, time: f64) -> Result<SideData, Error> {
         let sides = self.transports.iter_mut().flat_map(|transport| &mut transport.sides);
-        sides.map(|side| Ok(side.datum_at(&self.model, time)?.map(<[f64]>::to_vec))).collect()
+        let data: Vec<_> =
+            sides.map(|side| Ok(side.datum_at(&self.model, time)?.map(<[f64]>::to_vec))).collect();
+        self.model.agree(data.into_iter().collect())
     }
 
-    /// The datum of each side, in the order of [`Self::side_data`].
-    pub(crate) fn data_of_sides(&mut self) -> impl Iterator<Item = &mut Vec<f64>> {
-        self.transports
-            .iter_mut()
-            .flat_map(|transport| &mut transport.sides)
-            .map(|side| &mut side.data)
+    /// Gives the sides this mixture of the data in `samples`.
+    pub(crate) fn set_side_data(&mut self, samples: &[SideData], weights: &[f64]) {
+        let sides = self.transports.iter_mut().flat_map(|transport| &mut transport.sides);
+        mix_side_data(sides.map(|side| &mut side.data), samples, weights);
     }
 
-    /// Assembles J and f at `time`, linearised about `u` and the other `species`, and tells whether J or
-    /// the capacity has changed.
-    pub(crate) fn linearise(
-        &mut self,
-        time: f64,
-        u: &[f64],
-        species: &[SpeciesValues],
-    ) -> Result<bool, Error> {
-        let has_law = self
-            .model
-            .directions
-            .iter()
-            .flat_map(Direction::conditions)
-            .any(Condition::is_nonlinear);
-        let scale = if has_law || !self.troubled.is_empty() {
-            self.model.whole.span(u).with(0.0).scale()
-        } else {
-            1.0
-        };
-        let about = About { model: &self.model, time, u, scale, domain: self.domain, species };
+    /// Assembles J and f at `time`, and tells whether J has changed.
+    pub(crate) fn assemble(&mut self, time: f64) -> Result<bool, Error> {
         let source_changed = self.source.set_time(time);
         // Every owner must take part in the update of every axis, whatever has failed.
-        let updates: Vec<_> =
-            self.transports.iter_mut().map(|transport| transport.update(about)).collect();
+        let updates: Vec<_> = self
+            .transports
+            .iter_mut()
+            .map(|transport| transport.update(&self.model, time))
+            .collect();
         let flow_changed = updates.into_iter().try_fold(false, |any, changed| Ok(changed? || any));
-        let outcome = flow_changed.and_then(|flow_changed| {
-            Ok(self.linearise_cells(time, (u, species), flow_changed)? || flow_changed)
-        });
+        let outcome =
+            flow_changed.and_then(|changed| self.assemble_cells(time, changed).map(|()| changed));
         let has_changed =
             self.model.whole.any(self.model.agree_to_go_on(outcome)? || source_changed);
         if has_changed {
@@ -186,64 +112,38 @@ impl Space {
         Ok(has_changed)
     }
 
-    /// The part of that which is within the cells. Tells whether the capacity or the reaction has changed.
-    fn linearise_cells(
-        &mut self,
-        time: f64,
-        (u, species): (&[f64], &[SpeciesValues]),
-        flow_changed: bool,
-    ) -> Result<bool, Error> {
+    fn assemble_cells(&mut self, time: f64, flow_changed: bool) -> Result<(), Error> {
         if self.model.is_advective && flow_changed {
             let Moments { means, slopes, .. } = &mut self.divergence;
-            sized(means, u.len()).fill(0.0);
+            sized(means, self.model.grid.cells()).fill(0.0);
             self.transports.iter().for_each(|transport| transport.add_divergence(means));
             self.inputs.slopes.measure(means, slopes);
         }
-        let storage = self
-            .storage
-            .as_ref()
-            .filter(|storage| !storage.is_linear() || self.capacity.means.is_empty());
-        let capacity_changed =
-            storage.map(|storage| self.capacity = storage.derivative(u)).is_some();
-        let reaction_changed = self.linearise_reaction(time, u, species);
-
-        let moments = [self.source.forcing(), self.source.rate()].into_iter().flatten();
-        let of_source =
-            moments.map(|each| &each.means).chain([&self.reaction.gains, &self.reaction.rates]);
-        let all = of_source.map(|values| (Role::Source, values));
-        if let Some((role, values)) =
-            all.chain([(Role::Storage, &self.capacity.means)]).find(|each| !all_finite(each.1))
-        {
-            check_finite(&self.model, role, (&Sites::cells(&self.model.grid), values), time)?;
-        }
-        Ok(capacity_changed || reaction_changed)
+        let mut moments = [self.source.forcing(), self.source.rate()].into_iter().flatten();
+        moments.find(|each| !all_finite(&each.means)).map_or(Ok(()), |each| {
+            check_finite(
+                &self.model,
+                Role::Source,
+                (&Sites::cells(&self.model.grid), &each.means),
+                time,
+            )
+        })
     }
 
-    /// Sets `reaction`, and tells whether there is one.
-    fn linearise_reaction(&mut self, time: f64, u: &[f64], species: &[SpeciesValues]) -> bool {
-        let Reaction { states, gains, rates } = &mut self.reaction;
-        if let Some(coupling) = &mut self.coupling {
-            coupling.evaluate(species, time);
-            for (number, of_species) in &mut coupling.rates {
-                of_species.iter_mut().zip(&self.fluid).for_each(|(rate, fluid)| *rate *= fluid);
-                if *number == self.number {
-                    rates.clone_from(of_species);
-                }
-            }
-            gains.clone_from(&coupling.gains);
-        } else if self.source.is_nonlinear() {
-            self.inputs.slopes.measure(u, &mut self.reaction_slopes);
-            flatten(&self.troubled, &mut self.reaction_slopes);
-            self.source.react(u, &self.reaction_slopes, [gains, rates]);
-        } else {
-            return false;
-        }
-        u.clone_into(states);
-        true
+    /// Sets `image` to (shift ∂S/∂u - J) `u`.
+    pub(crate) fn apply_shifted(&mut self, shift: f64, u: &[f64], image: &mut [f64]) {
+        self.apply_within_halo(u, false, image);
+        self.add_capacity(u, [-1.0, shift], image);
+        self.model.whole.refresh(image);
     }
 
     /// Sets `gains` to J u + f if `with_data`, and otherwise to J u.
     pub(crate) fn apply(&mut self, u: &[f64], with_data: bool, gains: &mut [f64]) {
+        self.apply_within_halo(u, with_data, gains);
+        self.model.whole.refresh(gains);
+    }
+
+    fn apply_within_halo(&mut self, u: &[f64], with_data: bool, gains: &mut [f64]) {
         self.measure_inputs(u, true);
         let state = State { u, inputs: &self.inputs, with_data };
         fill_chunks(gains, |first, chunk| {
@@ -271,7 +171,7 @@ impl Space {
         add_product(
             State { u, inputs: &self.inputs, with_data: false },
             (weight, &self.capacity),
-            (0, &self.troubled),
+            0,
             out,
         );
     }
@@ -284,7 +184,7 @@ impl Space {
             *side.entry(&mut tally) += inflow;
         }
         tally = tally.total(&self.model.whole);
-        if self.model.source.is_some() || self.coupling.is_some() || self.model.is_advective {
+        if self.model.source.is_some() || self.model.is_advective {
             self.measure_inputs(u, false);
             let state = State { u, inputs: &self.inputs, with_data };
             [tally.source] = self.model.whole.quick_sums(u.len(), |cells| {
@@ -296,16 +196,6 @@ impl Space {
                 };
                 [cells.clone().step_by(BLOCK).map(block).sum()]
             });
-        }
-        tally
-    }
-
-    /// The rates at which a `change` in the other species with this `number` lets this one in through this owner's
-    /// sides. They are added to the cells' `gains` too, unless that is empty.
-    pub(crate) fn inflow_from(&self, number: usize, change: &[f64], gains: &mut [f64]) -> Tally {
-        let mut tally = Tally::default();
-        for side in self.transports.iter().flat_map(|transport| &transport.sides) {
-            *side.entry(&mut tally) += side.inflow_from(number, change, gains);
         }
         tally
     }
@@ -322,20 +212,7 @@ impl Space {
             None => gains.fill(0.0),
         }
         for rate in self.source.rate().into_iter().chain([&self.divergence]) {
-            add_product(state, (1.0, rate), (start, &self.troubled), gains);
-        }
-        let Reaction { states, gains: known, rates } = &self.reaction;
-        if !rates.is_empty() {
-            let [u, states, known, rates] =
-                [state.u, states, known, rates].map(|all| &all[start..]);
-            if state.with_data {
-                update_lanes!(lanes in gains => {
-                    let change = lanes.load(rates) * (lanes.load(u) - lanes.load(states));
-                    lanes.load(gains) + (lanes.load(known) + change)
-                });
-            } else {
-                update_lanes!(lanes in gains => { lanes.load(gains) + lanes.load(rates) * lanes.load(u) });
-            }
+            add_product(state, (1.0, rate), start, gains);
         }
         if let Some(fluid @ [_, ..]) = self.fluid.get(start..) {
             update_lanes!(lanes in gains => { lanes.load(gains) * lanes.load(fluid) });
@@ -343,10 +220,51 @@ impl Space {
     }
 }
 
-/// Sets the `slopes` of the `troubled` cells to 0.
-fn flatten(troubled: &[bool], slopes: &mut [Vec<f64>; 3]) {
-    for slopes in slopes {
-        slopes.iter_mut().zip(troubled).filter(|(_, is)| **is).for_each(|(slope, _)| *slope = 0.0);
+impl Linearised for Space {
+    fn model(&self) -> &Model {
+        &self.model
+    }
+
+    fn two_point_form(&self, mut sinks: Vec<f64>, with_flow: bool) -> LowOrder {
+        let axes = self
+            .transports
+            .iter()
+            .map(|transport| transport.two_point(with_flow, &mut sinks))
+            .collect();
+        if with_flow && self.model.is_advective {
+            add_scaled(&mut sinks, -1.0, &self.divergence.means);
+        }
+        LowOrder::new(axes, sinks).part_of(&self.model.whole)
+    }
+
+    fn source_rates(&self) -> Vec<f64> {
+        let mut rates = self.lasting_rates().to_vec();
+        rates.resize(self.cells(), 0.0);
+        self.clear_solid(&mut rates);
+        rates
+    }
+
+    fn lasting_rates(&self) -> &[f64] {
+        self.source.rate().map_or(&[], |rate| &rate.means)
+    }
+
+    fn is_coupled(&self) -> bool {
+        false
+    }
+
+    fn capacities(&self) -> &[f64] {
+        &self.capacity.means
+    }
+
+    fn mean_capacities(&self) -> &[f64] {
+        &self.capacity.means
+    }
+
+    fn outflow(&self) -> f64 {
+        let sides = self.transports.iter().flat_map(|transport| &transport.sides);
+        let faces =
+            sides.flat_map(|side| side.side_losses().take(side.own.end).skip(side.own.start));
+        faces.map(|(_, [flow, _])| flow).sum()
     }
 }
 
@@ -358,46 +276,31 @@ fn sloping(factor: &Moments) -> impl Iterator<Item = Input> {
 }
 
 /// Adds `weight` times the average of `factor` times u to the cells from `start` on. That is the product
-/// of the averages, plus a twelfth of that of the slopes in the cells that are not `troubled`.
-fn add_product(
-    state: State<'_>,
-    (weight, factor): (f64, &Moments),
-    (start, troubled): (usize, &[bool]),
-    out: &mut [f64],
-) {
-    let slopes = sloping(factor).filter_map(|input| {
-        Some((weight / 12.0, &factor.slopes[input.slope?], state.of(input), troubled))
-    });
-    for (weight, a, b, left_out) in [(weight, &factor.means, state.u, &[][..])]
+/// of the averages, plus a twelfth of that of the slopes.
+fn add_product(state: State<'_>, (weight, factor): (f64, &Moments), start: usize, out: &mut [f64]) {
+    let slopes = sloping(factor)
+        .filter_map(|input| Some((weight / 12.0, &factor.slopes[input.slope?], state.of(input))));
+    for (weight, a, b) in [(weight, &factor.means, state.u)]
         .into_iter()
         .chain(slopes)
-        .filter(|(_, a, ..)| !a.is_empty())
+        .filter(|(_, a, _)| !a.is_empty())
     {
         let (a, b) = (&a[start..], &b[start..]);
-        if left_out.is_empty() {
-            update_lanes!(lanes in out => { lanes.load(out) + lanes.load(a) * lanes.load(b) * weight });
-        } else {
-            let cells = out.iter_mut().zip(a).zip(b).zip(&left_out[start..]);
-            cells.filter(|(_, is)| !**is).for_each(|(((out, a), b), _)| *out += a * b * weight);
-        }
+        update_lanes!(lanes in out => { lanes.load(out) + lanes.load(a) * lanes.load(b) * weight });
     }
 }
 
 #[cfg(test)]
 impl Space {
-    /// The operator of `equation` at time 0, linearised about `u`.
-    pub(crate) fn about(equation: &equation::Equation, grid: &mesh::Grid, u: &[f64]) -> Self {
-        let (model, range) = (Model::new(equation, grid).unwrap(), Span::of(u));
-        let storage = Storage::of(&model, range).unwrap().map(Arc::new);
-        let mut space = Self::new(&model, (0, storage), range, &[0.0]);
+    /// The operator of `equation` at time 0.
+    pub(crate) fn about(equation: &equation::Equation, grid: &mesh::Grid) -> Self {
+        let (model, range) = (Model::new(equation, grid).unwrap(), Span::ZERO);
+        let mut space =
+            Self::new(&model, Storage::of(&model, range).unwrap().map(Arc::new), &[0.0]);
         space.source = CellSource::new(&model, range, &[0.0]);
-        space.source.examine(range, Span::EVERYTHING, 0.0);
         let data = space.side_data(0.0).unwrap();
-        space
-            .data_of_sides()
-            .zip(data)
-            .for_each(|(own, data)| data.into_iter().for_each(|data| *own = data));
-        space.linearise(0.0, u, &[]).unwrap();
+        space.set_side_data(&[data], &[1.0]);
+        space.assemble(0.0).unwrap();
         space
     }
 }
@@ -406,7 +309,7 @@ impl Space {
 mod tests {
     use std::f64::consts::TAU;
 
-    use equation::{Boundary, Equation, Flux, Term};
+    use equation::{Boundary, Equation, Flux};
     use mesh::Grid;
 
     use super::*;
@@ -416,7 +319,7 @@ mod tests {
     #[track_caller]
     fn rates(equation: &Equation, grid: &Grid, u: impl Fn([f64; 3]) -> f64 + Sync) -> Vec<f64> {
         let (u, mut gains) = (averages(grid, u), vec![0.0; grid.cells()]);
-        let mut space = Space::about(equation, grid, &u);
+        let mut space = Space::about(equation, grid);
         space.apply(&u, true, &mut gains);
         assert_close(&[space.tally(&u, true).net()], &[sum(&gains)], 1e-10);
         gains
@@ -466,19 +369,6 @@ mod tests {
             }
             assert_close(&rates(&equation, &grid, |[x, y, _]| u([x, y])), &exact, 1e-10);
         }
-    }
-
-    #[test]
-    fn burgers_flux_and_a_quadratic_source_are_exact_for_a_plane() {
-        let (grid, plane) = (unit_box(&[7, 6]), |x: f64, y: f64| 2.0 + x - 0.5 * y);
-        let of_u = |function: fn(f64) -> f64| Term::of_state(move |u, [_, _], _| function(u));
-        let equation = Equation::new()
-            .flux(0, Flux::nonlinear(of_u(|u| u * u / 2.0), of_u(|u| u)))
-            .flux(1, Flux::nonlinear(of_u(|u| -u * u / 2.0), of_u(|u| -u)))
-            .source(of_u(|u| u * u))
-            .boundaries(Boundary::value(steady(move |[x, y]| plane(x, y))));
-        let exact = averages(&grid, |[x, y, _]| plane(x, y) * (plane(x, y) - 1.5));
-        assert_close(&rates(&equation, &grid, |[x, y, _]| plane(x, y)), &exact, 1e-10);
     }
 
     #[test]

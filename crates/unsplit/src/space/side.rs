@@ -1,19 +1,15 @@
 //! The flux through one side of the domain, or through the faces of solid cells that look one way.
 
-mod troubled;
-
 use std::ops::Range;
 
 use cells::{Derivative, Line};
 use equation::{
     Averaged, Condition, Direction, Error, Flux, Model, Moments, Role, Sites, Tally, Term,
 };
-use lanes::{add_scaled, all_finite, largest_magnitude, sized};
+use lanes::{add_scaled, sized};
 
 use super::closure::{Behind, Closure};
-use super::coefficient::{About, Coefficient, check_finite};
-use super::flux_law::{CrossSlopes, Tangent, tangents};
-use super::nonlinear::{FaceStates, Patch};
+use super::data::check_finite;
 use super::side_face::{Face, FaceMaker};
 
 /// The cell Péclet number above which a flow piles up against a side in a layer that the cells do not
@@ -36,25 +32,18 @@ pub(super) struct Side {
     condition: Condition,
     is_advective: bool,
     behind: Vec<Behind>,
-    /// The room behind each face when its cell is not troubled.
-    rooms: Vec<usize>,
     /// The faces of this owner's cells.
     pub(super) own: Range<usize>,
     sites: Sites,
     /// The slopes along each axis of the side itself.
     across: Vec<(usize, Derivative)>,
     datum: Option<Averaged>,
-    coefficients: [Option<Coefficient>; 4],
+    coefficients: [Option<Averaged>; 4],
     /// The other entries of the tensor, each with the derivative that it multiplies and its cell width.
-    cross: Vec<(Coefficient, Derivative, f64)>,
+    cross: Vec<(Averaged, Derivative, f64)>,
     faces: Vec<Face>,
     /// The datum for the present stage.
     pub(super) data: Vec<f64>,
-    /// What a nonlinear flux lets in beyond its linear part.
-    remainder: Vec<f64>,
-    /// Those of a given flux that depends on the state.
-    tangents: Vec<Tangent>,
-    cross_slopes: CrossSlopes,
     scratch: [Vec<f64>; 5],
 }
 
@@ -109,12 +98,11 @@ impl Side {
                 room,
             }
         };
-        let coefficient = |term: &Term| Coefficient::new(term, &sites, probe_times);
+        let coefficient = |term: &Term| Averaged::new(term, sites.clone(), probe_times);
         let mut terms = condition.terms();
-        let datum = terms.next().filter(|term| !term.is_zero() && !term.depends_on_state());
-        let velocity = direction.flux.as_ref().filter(|flux| flux.is_linear()).map(Flux::speed);
-        let diffusivity =
-            direction.nonlinear_diffusivity.as_ref().or(direction.diffusivity.as_ref());
+        let datum = terms.next().filter(|term| !term.is_zero());
+        let velocity = direction.flux.as_ref().map(Flux::speed);
+        let diffusivity = direction.diffusivity.as_ref();
         let others = (0..axes.len()).filter(|&axis| axis != direction.index);
         let cross = direction.cross_diffusivities.iter().map(|(axis, term)| {
             (
@@ -130,7 +118,6 @@ impl Side {
             condition: condition.clone(),
             is_advective: model.is_advective,
             behind: cells.iter().map(behind).collect(),
-            rooms: cells.iter().map(|cell| behind(cell).room).collect(),
             own: cells.partition_point(|&cell| cell < own.start)
                 ..cells.partition_point(|&cell| cell < own.end),
             across: others
@@ -142,18 +129,9 @@ impl Side {
             cross: cross.collect(),
             faces: Vec::new(),
             data: vec![0.0; cells.len()],
-            remainder: Vec::new(),
-            tangents: Vec::new(),
-            cross_slopes: Vec::new(),
             scratch: Default::default(),
             sites,
         }
-    }
-
-    /// Whether a law's value on the side can be solved for. The closure knows only a flux that is a speed times u,
-    /// less D times the normal gradient.
-    fn has_closure(&self, is_coupled: bool) -> bool {
-        !is_coupled && self.cross.is_empty() && (self.is_advective || self.direction.is_linear())
     }
 
     fn has_given_flux(&self) -> bool {
@@ -169,7 +147,7 @@ impl Side {
     }
 
     fn coefficient(&self, which: usize) -> Option<&Moments> {
-        self.coefficients[which].as_ref().map(Coefficient::moments)
+        self.coefficients[which].as_ref().map(Averaged::moments)
     }
 
     fn mean(&self, which: usize, face: usize) -> f64 {
@@ -177,10 +155,8 @@ impl Side {
     }
 
     /// Builds the closures, and tells whether they changed. `fastest` is the greatest speed on the axis.
-    pub(super) fn update(&mut self, about: About<'_>, fastest: f64) -> Result<bool, Error> {
-        let About { model, time, u, .. } = about;
-        let mut has_changed =
-            self.faces.is_empty() || !self.direction.is_linear() || self.condition.is_nonlinear();
+    pub(super) fn update(&mut self, model: &Model, time: f64, fastest: f64) -> Result<bool, Error> {
+        let mut has_changed = self.faces.is_empty();
         for coefficient in self
             .coefficients
             .iter_mut()
@@ -193,8 +169,6 @@ impl Side {
             return Ok(false);
         }
         self.faces.clear();
-        let states = self.states(about);
-        let patch = Patch { sites: &self.sites, across: &self.across, time };
         let roles = [Role::Velocity, Role::Diffusivity, Role::Side, Role::Side];
         let named = self
             .coefficients
@@ -204,97 +178,23 @@ impl Side {
         for (coefficient, role) in
             named.chain(self.cross.iter_mut().map(|each| (&mut each.0, Role::Diffusivity)))
         {
-            states.iter().for_each(|states| coefficient.set_state(patch, states));
             check_finite(model, role, (&self.sites, &coefficient.moments().means), time)?;
         }
         let maker = FaceMaker {
-            about,
+            model,
+            time,
             direction: &self.direction,
             side: self.side,
             condition: &self.condition,
-            states: states.as_ref(),
             fastest,
         };
         let face = |(face, behind): (usize, &Behind)| {
             let means =
                 [VELOCITY, DIFFUSIVITY, ROBIN_A, ROBIN_B].map(|which| self.mean(which, face));
-            maker.face((face, behind, self.sites.centre(face)), means, self.data[face])
+            maker.face((behind.room, self.sites.centre(face)), means)
         };
-        let faces = self.behind.iter().enumerate().map(face).collect::<Result<Vec<_>, _>>()?;
-
-        let width = self.direction.axis.width();
-        if let (Condition::Flux(law), Some(states)) =
-            (&self.condition, states.filter(|_| self.condition.is_nonlinear()))
-        {
-            let has_closure = self.has_closure(!about.species.is_empty());
-            let carrier = |face: &Face| {
-                let speed = if self.is_advective { 0.0 } else { face.speed };
-                [speed * width, f64::from(has_closure) * face.conductance * width]
-            };
-            let scales: Vec<f64> = about.species.iter().map(|each| each.scale).collect();
-            (self.tangents, self.cross_slopes) = tangents(
-                (law, patch),
-                (&self.behind, &faces.iter().map(carrier).collect::<Vec<_>>()),
-                (u, about.scale, &scales),
-                states,
-            );
-            self.data = self.tangents.iter().map(|tangent| tangent.offset).collect();
-            check_finite(model, Role::Side, (&self.sites, &self.data), time)?;
-            let nears = self.behind.iter().map(|behind| behind.near(u));
-            for ((datum, tangent), near) in self.data.iter_mut().zip(&self.tangents).zip(nears) {
-                *datum += tangent.slope * tangent.state.of(&near, tangent.offset);
-            }
-        } else if let Some(function) =
-            self.direction.flux.as_ref().and_then(Flux::function).filter(|_| !self.has_given_flux())
-        {
-            let state = |(face, each): (usize, &Face)| {
-                each.state.of(&self.behind[face].near(u), self.data[face])
-            };
-            let states = FaceStates::alone(faces.iter().enumerate().map(state).collect());
-            let parts =
-                patch.moments(function, &states).means.into_iter().zip(&states.own).zip(&faces);
-            let scale = [1.0, -1.0][self.side] / width;
-            self.remainder =
-                parts.map(|((flux, state), face)| scale * flux - face.speed * state).collect();
-            if !all_finite(&self.remainder) {
-                return Err(Error::unstable(Vec::new(), time));
-            }
-        }
-        self.faces = faces;
+        self.faces = self.behind.iter().enumerate().map(face).collect::<Result<_, _>>()?;
         Ok(true)
-    }
-
-    /// The states on the faces, if any term depends on them: the value that the condition gives, or else that which
-    /// the cells lead to.
-    fn states(&self, about: About<'_>) -> Option<FaceStates> {
-        let coefficients =
-            self.coefficients.iter().flatten().chain(self.cross.iter().map(|each| &each.0));
-        let law = self.condition.terms().filter(|term| term.depends_on_state());
-        let terms: Vec<&Term> = coefficients.filter_map(Coefficient::of_state).chain(law).collect();
-        let read: Vec<usize> = terms.iter().flat_map(|term| term.function().species()).collect();
-        let extrapolate =
-            |u: &[f64]| self.behind.iter().map(|behind| behind.extrapolate(u)).collect();
-        let mut states = (!terms.is_empty()).then(|| about.on_faces(&read, extrapolate))?;
-        for (face, (state, &datum)) in states.own.iter_mut().zip(&self.data).enumerate() {
-            match self.condition {
-                Condition::Zero | Condition::Value(_) | Condition::Inflow(_) => *state = datum,
-                Condition::Robin { .. } => {
-                    let [a, b] = [ROBIN_A, ROBIN_B].map(|which| self.mean(which, face));
-                    let (behind, b) = (&self.behind[face], b / self.direction.axis.width());
-                    *state = Closure::of_condition(a, b, behind.room)[0]
-                        .of(&behind.near(about.u), datum);
-                }
-                _ => {}
-            }
-        }
-        if self.has_own_value(about) {
-            let balanced = self.balanced_values(about, &states);
-            let faces = states.own.iter_mut().zip(balanced).zip(&self.behind);
-            faces
-                .filter(|((_, value), behind)| behind.room == 1 && value.is_finite())
-                .for_each(|((state, value), _)| *state = value);
-        }
-        Some(states)
     }
 
     /// The inner faces before the cells in which the flow piles up more steeply than they resolve.
@@ -314,11 +214,7 @@ impl Side {
 
     /// For each face, its cell and the two-point outflow through it, by the flow and by the rest.
     pub(super) fn side_losses(&self) -> impl Iterator<Item = (usize, [f64; 2])> {
-        self.behind.iter().zip(&self.faces).enumerate().map(|(index, (behind, face))| {
-            let by_law = self.tangents.get(index).map_or(0.0, |tangent| tangent.loss)
-                / self.direction.axis.width();
-            (behind.cells[0], [face.side_loss[0], face.side_loss[1] + face.stiffening + by_law])
-        })
+        self.behind.iter().zip(&self.faces).map(|(behind, face)| (behind.cells[0], face.side_loss))
     }
 
     /// For each face, its cell and the speed into that.
@@ -331,7 +227,7 @@ impl Side {
     pub(super) fn inflow(&mut self, u: &[f64], with_data: bool, gains: &mut [f64]) -> f64 {
         let has_closures = !self.has_given_flux() || self.is_advective;
         let has_datum = self.has_given_flux() && with_data && self.datum.is_some();
-        if !has_closures && !has_datum && self.tangents.is_empty() {
+        if !has_closures && !has_datum {
             return 0.0;
         }
         let mut scratch = std::mem::take(&mut self.scratch);
@@ -345,12 +241,6 @@ impl Side {
         if has_datum {
             add_scaled(inflows, per_width, &self.data);
         }
-        for ((inflow, tangent), behind) in inflows.iter_mut().zip(&self.tangents).zip(&self.behind)
-        {
-            let offset = if with_data { tangent.offset } else { 0.0 };
-            *inflow +=
-                per_width * (offset + tangent.slope * tangent.state.of(&behind.near(u), offset));
-        }
         if !gains.is_empty() {
             self.behind
                 .iter()
@@ -360,18 +250,6 @@ impl Side {
         let total = lanes::sum(&inflows[self.own.clone()]);
         self.scratch = scratch;
         total
-    }
-
-    /// The same for a `change` in the other species with this `number`.
-    pub(super) fn inflow_from(&self, number: usize, change: &[f64], gains: &mut [f64]) -> f64 {
-        let slopes = self.cross_slopes.iter().filter(|each| each.0 == number);
-        let faces = slopes.flat_map(|(_, slopes)| slopes.iter().zip(&self.behind).enumerate());
-        let inflow = |(face, (slope, behind)): (usize, (&f64, &Behind))| {
-            let inflow = slope * behind.extrapolate(change) / self.direction.axis.width();
-            gains.get_mut(behind.cells[0]).into_iter().for_each(|gain| *gain += inflow);
-            if self.own.contains(&face) { inflow } else { 0.0 }
-        };
-        faces.map(inflow).sum()
     }
 
     /// The entry of `tally` for what crosses this side.
@@ -429,9 +307,6 @@ impl Side {
         for (index, face) in self.faces.iter().enumerate() {
             inflows[index] = face.speed * states[index] + face.conductance * gradients[index];
         }
-        for (index, face) in self.faces.iter().enumerate().filter(|_| !with_data) {
-            inflows[index] -= face.stiffening * u[self.behind[index].cells[0]];
-        }
         add_products(self.coefficient(VELOCITY), states, sign / width, inflows);
         add_products(self.coefficient(DIFFUSIVITY), gradients, 1.0 / width / width, inflows);
         for (coefficient, derivative, other_width) in &self.cross {
@@ -450,9 +325,6 @@ impl Side {
             {
                 *inflow -= sign / width / other_width * flux;
             }
-        }
-        if with_data && largest_magnitude(&self.remainder) > 0.0 {
-            add_scaled(inflows, 1.0, &self.remainder);
         }
     }
 }

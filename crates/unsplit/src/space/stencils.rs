@@ -4,7 +4,7 @@
 pub(super) type Weights = [f64; 6];
 
 /// The same on the four cells beside a side, the nearest first.
-pub(super) type SideWeights = [f64; 4];
+pub(crate) type SideWeights = [f64; 4];
 
 fn over(weights: Weights, denominator: f64) -> Weights {
     weights.map(|weight| weight / denominator)
@@ -51,7 +51,7 @@ pub(super) fn gradient_from_face(cells: usize) -> SideWeights {
 }
 
 /// The value at a side, from the cubic through the nearest averages.
-pub(super) const EXTRAPOLATION: SideWeights = [25.0 / 12.0, -23.0 / 12.0, 13.0 / 12.0, -0.25];
+pub(crate) const EXTRAPOLATION: SideWeights = [25.0 / 12.0, -23.0 / 12.0, 13.0 / 12.0, -0.25];
 
 /// The same from the polynomial through so many `cells`.
 pub(super) fn extrapolation(cells: usize) -> SideWeights {

@@ -240,3 +240,17 @@ fn the_error_of_a_linear_solve_does_not_shorten_the_steps_at_a_jump_of_the_sourc
     ]);
     assert!(system.species()[0].progress().steps() < 400);
 }
+
+#[test]
+fn a_side_whose_value_varies_is_no_front_in_long_steps() {
+    let [coarse, fine] = [32, 64].map(|cells| {
+        let (_, error) = run(&[
+            &format!("domain={{x=[0, 5], cells={cells}}}"),
+            "equation={diffusivity='1/u', initial='4/(4 + x^2)', exact='2*(2 + t)/((2 + t)^2 + x^2)'}",
+            "boundary.x={value='2*(2 + t)/((2 + t)^2 + x^2)'}",
+            &format!("time={{end=2, step={}}}", 8.0 / f64::from(cells)),
+        ]);
+        error.unwrap()
+    });
+    assert!(coarse > 11.0 * fine, "{coarse} then {fine}");
+}

@@ -48,9 +48,10 @@ impl Nodal {
         let data = [first].into_iter().chain(later).collect::<Result<Vec<_>, _>>()?;
         let tolerances = self.tolerances(old[0], step);
         let noises: Vec<f64> = tolerances.iter().map(|each| NOISE * each.allowed(0.0)).collect();
-        self.scheme.set_side_data(&data, &self.methods[1].data[1]);
+        // Later data would differ from the cells beside them, and so look like a jump.
+        self.scheme.set_side_data(&data, &self.methods[0].data[0]);
         let (mut roughness, was_forgiven) =
-            self.roughness_before(old, step.time(self.methods[1].times[1]), &noises)?;
+            self.roughness_before(old, step.time(SINGULAR_START_OFFSET), &noises)?;
         for retakes in 0..=MOST_RETAKES {
             self.scheme.mark_troubled(&roughness, 1 << (2 * retakes), retakes > 0);
             let mut tolerances = tolerances.clone();

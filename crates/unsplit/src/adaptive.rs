@@ -5,7 +5,8 @@ use equation::{Error, Model, Variable};
 use survey::Survey;
 
 use crate::allowance::Allowance;
-use crate::engine::{Member, PASS, Unsplit};
+use crate::engine::{PASS, Unsplit};
+use crate::member::Member;
 use crate::steady::Steady;
 use crate::step::Step;
 

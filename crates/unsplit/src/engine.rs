@@ -7,6 +7,7 @@ use equation::{CellSource, Error, Model};
 use lanes::Span;
 
 use crate::error_decay::{ErrorFilters, decay_rate};
+use crate::member::Member;
 use crate::nodal::{Definition, Nodal};
 use crate::space::Space;
 use crate::stage::Linear;
@@ -28,21 +29,6 @@ pub struct Unsplit {
     /// Whether the last step was the linear scheme's.
     was_linear: bool,
     filters: ErrorFilters,
-}
-
-/// One of the species that are solved together.
-#[derive(Clone, Copy, Debug)]
-pub struct Member<'a> {
-    /// Its equation.
-    pub model: &'a Model,
-    /// The number by which the others read it.
-    pub number: usize,
-    /// The storage of that model.
-    pub storage: Option<&'a Arc<Storage>>,
-    /// About the values that it takes.
-    pub range: Span,
-    /// When its terms that vary in time are examined for jumps and narrow features. There must be one.
-    pub probe_times: &'a [f64],
 }
 
 impl Unsplit {

@@ -9,6 +9,7 @@ mod engine;
 mod error_decay;
 #[cfg(test)]
 mod fixtures;
+mod member;
 mod method;
 mod nodal;
 mod rates;
@@ -20,6 +21,7 @@ mod steady;
 mod step;
 
 pub use self::adaptive::AdaptiveUnsplit;
-pub use self::engine::{Member, Unsplit};
+pub use self::engine::Unsplit;
+pub use self::member::Member;
 pub use self::steady::Steady;
 pub use self::step::{Step, Stepped};

@@ -7,6 +7,9 @@ use timestepping::Tableau;
 
 pub(crate) const STAGES: usize = 6;
 
+/// The e-foldings that a disturbance may grow by in a step. An L-stable step would damp faster growth.
+pub(crate) const MOST_GROWTH: f64 = 0.5;
+
 /// The weights of the embedded third-order result.
 const EMBEDDED: [f64; STAGES] = [
     4586570599.0 / 29645900160.0,

@@ -3,11 +3,10 @@
 use equation::{Error, Tally};
 use lanes::{Span, combine, fill_chunks, sized};
 
-use crate::method::{Method, STAGES};
+use crate::method::{MOST_GROWTH, Method, STAGES};
 use crate::rates::Linearised;
 use crate::solve::System;
 use crate::space::Space;
-use crate::step::MOST_GROWTH;
 
 /// How exactly a stage is solved. Errors are means over the cells.
 #[derive(Clone, Copy, Debug)]

@@ -4,13 +4,10 @@ use equation::{Direction, Error, Tally, differences};
 use lanes::{Span, combine, sized};
 use sparse::TwoPoint;
 
-use crate::method::{DATA_TIMES, FILTERED_SCALE, STAGES};
+use crate::method::{DATA_TIMES, FILTERED_SCALE, MOST_GROWTH, STAGES};
 use crate::rates::Linearised;
 use crate::space::GRAZING;
 use crate::stage::{Linear, StageTolerance};
-
-/// The e-foldings that a disturbance may grow by in a step. An L-stable step would damp faster growth.
-pub(crate) const MOST_GROWTH: f64 = 0.5;
 
 /// The part of a step by which its start is moved where a term is singular there.
 pub(crate) const SINGULAR_START_OFFSET: f64 = 0.01;

@@ -15,7 +15,7 @@ use super::materials::{Materials, diffusivity_jumps};
 use super::sampler::{Reading, Species};
 use super::topology::Topology;
 use super::transport::Transport;
-use crate::engine::Member;
+use crate::member::Member;
 use crate::rates::Linearised;
 use crate::space::{SideData, check_sign};
 

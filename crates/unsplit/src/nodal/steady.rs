@@ -7,11 +7,11 @@ use equation::{Condition, Direction, Error, Tally};
 use lanes::{Span, add_scaled};
 
 use super::Nodal;
+use crate::method::MOST_GROWTH;
 use crate::rates::Linearised;
 use crate::solvability::{IMBALANCE_TOLERANCE, UNDAMPED_FRACTION, UNDAMPED_TIMES, disturbance};
 use crate::stage::StageTolerance;
 use crate::steady::{AT_REST, CONVERGED, LONGEST_STEP, MOST_STEPS, Progress, Steady, Verdict};
-use crate::step::MOST_GROWTH;
 
 /// The limit on the steps of a search for a second state.
 const MOST_STEPS_TO_OTHER: u64 = 60;

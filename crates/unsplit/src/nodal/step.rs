@@ -6,11 +6,11 @@ use lanes::combine;
 use super::Nodal;
 use super::scheme::{Equations, Scheme};
 use super::trouble::Roughness;
-use crate::method::{DATA_TIMES, FILTERED_SCALE, Method, STAGES};
+use crate::method::{DATA_TIMES, FILTERED_SCALE, MOST_GROWTH, Method, STAGES};
 use crate::rates::Linearised;
 use crate::space::SideData;
 use crate::stage::StageTolerance;
-use crate::step::{MOST_GROWTH, SINGULAR_START_OFFSET, Step, Stepped};
+use crate::step::{SINGULAR_START_OFFSET, Step, Stepped};
 
 /// A step whose troubled cells have had to be widened more often than this is too long.
 const MOST_RETAKES: usize = 3;
